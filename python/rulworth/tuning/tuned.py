@@ -149,7 +149,8 @@ class Tuning:
         if (today := self._today(model.choice)) is None:
             return found
         # Nothing was chosen for it, so there is nothing to hold out.
-        current = Trial(model.costs, Choice(0, 0), today.means, today.means, lambda: today)
+        outcomes = functools.partial(self._outcomes.__getitem__, self._today_key(model.choice))
+        current = Trial(model.costs, Choice(0, 0), today.means, today.means, outcomes)
         return {"current": current, **found}
 
     def rivals(self, model: Trial) -> dict[str, Trial]:
@@ -252,13 +253,15 @@ class Tuning:
         first = self.search.rules[0]
         if first.settings.current_age is None and first.model.removed is None:
             return None
-        key = "current", None if first.has_all_units else beside
-        if key not in self._outcomes:
+        if (key := self._today_key(beside)) not in self._outcomes:
             observed = self._observed(beside) if key[1] else self._lives()
             if removals_today(observed, first.settings) is None:
                 return None
             self._outcomes[key] = Outcomes.today(observed, first.settings)
         return self._outcomes[key]
+
+    def _today_key(self, beside: Choice) -> tuple[str, Choice | None]:
+        return "current", None if self.search.rules[0].has_all_units else beside
 
     def _lives(self) -> Observations:
         first = self.search.rules[0]

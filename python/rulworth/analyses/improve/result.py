@@ -153,7 +153,7 @@ class Improvement(Result):
         threshold = (tuned or settings).threshold
         confirmed = settings.confirm_window is not None
         rule = rule_in_words(
-            settings.interval, settings.at(threshold).condition, confirmed=confirmed
+            settings.interval, settings.exact.at(threshold).condition, confirmed=confirmed
         )
         at = "even tuned" if tuned else f"at a threshold of {self._shown(threshold)}"
         return advice_in_words(

@@ -223,7 +223,7 @@ def verdict_on(results: Sequence[LifeCycleCost]) -> str:
     best = _advised(results)
     advice, tuned, settings = best.advice, best.tuned, best.settings
     rival = baseline_in_words(advice.against, (tuned or best.baselines.best_age).age)
-    condition = settings.at((tuned or settings).threshold).condition
+    condition = settings.exact.at((tuned or settings).threshold).condition
     rule = rule_in_words(
         settings.interval, condition, confirmed=settings.confirm_window is not None
     )
