@@ -9,7 +9,7 @@ import numpy as np
 
 import rulworth as rw
 from rulworth.analyses.fit_lives.parts import trend_of
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Record
 from rulworth.io.lives.read import read_lives
 from rulworth.lifetimes.comparisons import compare_groups
 from rulworth.lifetimes.families import FAMILIES, WEIBULL
@@ -27,7 +27,9 @@ SHAPED = [name for name in TRUE if name != "exponential"]
 
 def made(kind, name, units, random):
     table = records(kind, TRUE[name], units, random)
-    return LifeRecords(*(table[column] for column in ("lower", "upper", "count", "entry")))
+    return Record.of_bounds(
+        table["lower"], table["upper"], count=table["count"], entry=table["entry"]
+    )
 
 
 def best_life(data):
@@ -67,8 +69,8 @@ def best_against_weibull(runs, random):
             chosen, losses, errors = [], [], []
             for _ in range(runs // 2):
                 lives = TRUE[name].rvs(units, random_state=random)
-                whole = LifeRecords.of(lives, lives > 0)
-                half = LifeRecords.of(np.minimum(lives, median), lives < median)
+                whole = Record.of_ages(lives, lives > 0)
+                half = Record.of_ages(np.minimum(lives, median), lives < median)
                 fits = best_life(whole), fit(likelihood_of(whole), WEIBULL)
                 ages = [best_age(each, COSTS).time or truth.ages[-1] for each in fits]
                 chosen.append(fits[0].family.name == name)

@@ -30,7 +30,7 @@ class Sample:
 
 def _lives(source):
     records = read_lives(source).records
-    rows = np.column_stack([records.lower, records.upper, records.weight, records.entry])
+    rows = np.column_stack([records.lower, records.upper, records.count, records.entry])
     return [rows[np.lexsort(rows.T)]]
 
 

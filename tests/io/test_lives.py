@@ -95,7 +95,7 @@ def test_a_plain_list_is_ages_at_failure():
 def test_a_wordy_heading_does_not_turn_the_status_round(name, cells):
     lives = read_lives({"time": [5, 6, 7], name: cells})
     assert lives.records.failed.tolist() == [True, False, True]
-    assert lives.records.weight.tolist() == [1, 1, 1]
+    assert lives.records.count.tolist() == [1, 1, 1]
     assert not lives.warnings and not lives.unused
     assert "no_status_column" not in codes(lives)
 
@@ -120,7 +120,7 @@ def test_a_heading_that_points_both_ways_is_refused(name):
 )
 def test_a_column_that_only_sounds_like_a_role_is_named_and_left_out(name, cells):
     lives = read_lives({name: cells, "time": [50, 60, 70, 80, 90]})
-    assert (lives.records.weight == 1).all() and not lives.records.entry.any()
+    assert (lives.records.count == 1).all() and not lives.records.entry.any()
     assert lives.unused == (name,)
 
 
@@ -268,13 +268,13 @@ def test_a_heading_that_gives_1_no_meaning_is_warned_of():
 @pytest.mark.parametrize("name", ["replacement cost", "preventive", "running cost", "removed"])
 def test_other_numbers_do_not_pass_for_counts_of_running_units(name):
     lives = read_lives({"time": [5, 6, 7], "failed": [1, 0, 1], name: [3, 9, 4]})
-    assert lives.records.weight.tolist() == [1, 1, 1] and lives.unused == (name,)
+    assert lives.records.count.tolist() == [1, 1, 1] and lives.unused == (name,)
 
 
 def test_a_life_table_counts_failures_within_each_range_and_withdrawals_at_its_end():
     table = {"from": [0, 10], "to": [10, 20], "failed": [2, 5], "withdrawn": [None, 3]}
     records = read_lives(table).records.informative()
-    assert records.lower.tolist() == [0, 10, 20] and records.weight.tolist() == [2, 5, 3]
+    assert records.lower.tolist() == [0, 10, 20] and records.count.tolist() == [2, 5, 3]
     assert records.failed.tolist() == [True, True, False]
 
 

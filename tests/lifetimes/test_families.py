@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import rulworth as rw
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Record
 from rulworth.lifetimes import likelihood
 from rulworth.lifetimes.families import FAMILIES
 from rulworth.lifetimes.fitted import CompetingRisks, FamilyLife
@@ -23,7 +23,9 @@ def made(kind, family="weibull", units=200, seed=0, scale=1.0):
 
 
 def as_records(table):
-    return LifeRecords(*(table[name] for name in ("lower", "upper", "count", "entry")))
+    return Record.of_bounds(
+        table["lower"], table["upper"], count=table["count"], entry=table["entry"]
+    )
 
 
 @pytest.mark.parametrize("spread", [0.02, 0.6, 3])
@@ -213,9 +215,9 @@ def test_a_resample_keeps_the_family_of_the_whole_fleet():
 def test_a_tail_leaves_the_weibull_for_a_family_that_is_clearly_better():
     truth = stats.lognorm(0.6, scale=100)
     life = truth.rvs(20_000, random_state=np.random.default_rng(0))
-    tail = tail_life(LifeRecords.of(np.minimum(life, 100), life < 100))
+    tail = tail_life(Record.of_ages(np.minimum(life, 100), life < 100))
     assert tail.family.name == "lognormal"
-    few = LifeRecords.of(np.minimum(life, 100)[:30], life[:30] < 100)
+    few = Record.of_ages(np.minimum(life, 100)[:30], life[:30] < 100)
     assert ranked(likelihood_of(few))[0].family.name != tail_life(few).family.name == "weibull"
     assert tail.beyond(100, 0.5) == pytest.approx(truth.ppf(0.75), rel=4 * 0.007)
 

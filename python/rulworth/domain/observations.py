@@ -18,8 +18,8 @@ from rulworth.domain.checks import (
     watched_until,
 )
 from rulworth.domain.life_left import likely_lives
-from rulworth.domain.life_records import LifeRecords
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.record import Record
 from rulworth.domain.rule import Rule
 from rulworth.domain.tally import Tally, first_alarms
 
@@ -53,7 +53,7 @@ class Observations:
     false_alarms: Floats | None = None
     """Where alarms are checked first, how many of each unit's came to nothing before `alarm`."""
     is_window: bool = False
-    whole: LifeRecords | None = None
+    whole: Record | None = None
     """The lives of all the units, of which these may be a fold or a resample."""
 
     def __post_init__(self) -> None:
@@ -135,12 +135,12 @@ class Observations:
         return np.isnan(self.life)
 
     @property
-    def records(self) -> LifeRecords:
+    def records(self) -> Record:
         """The lives alone, to fit a family to."""
         entry = np.zeros(len(self.life)) if self.entry is None else self.entry
         count = self.fleet_count * (self.last_seen > entry)
-        return LifeRecords.of(
-            self.last_seen, ~self.running, count, np.minimum(entry, self.last_seen)
+        return Record.of_ages(
+            self.last_seen, ~self.running, count=count, entry=np.minimum(entry, self.last_seen)
         )
 
     @property

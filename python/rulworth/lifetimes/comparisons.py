@@ -9,7 +9,7 @@ from scipy.special import chdtrc, ndtr
 
 from rulworth._types import Floats
 from rulworth.domain.life import even_shares
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Record
 from rulworth.lifetimes.fitted import FamilyLife
 from rulworth.lifetimes.fitting import fit
 from rulworth.lifetimes.likelihood import Likelihood
@@ -26,7 +26,7 @@ class Comparison(NamedTuple):
     p_value: float
 
 
-def compare_groups(groups: Sequence[LifeRecords], together: FamilyLife) -> Comparison:
+def compare_groups(groups: Sequence[Record], together: FamilyLife) -> Comparison:
     """The groups fitted apart, against the fit to them all. Small groups share its shape."""
     family, apart, own_shapes = together.family, 0.0, 0
     for group in groups:
@@ -43,9 +43,7 @@ def compare_groups(groups: Sequence[LifeRecords], together: FamilyLife) -> Compa
     return Comparison(statistic, freedom, float(chdtrc(freedom, statistic)))
 
 
-def trend_test(
-    gaps: LifeRecords, start: Floats, end: Floats, life: FamilyLife
-) -> tuple[float, float]:
+def trend_test(gaps: Record, start: Floats, end: Floats, life: FamilyLife) -> tuple[float, float]:
     """Whether lives get shorter as their unit ages: a normal score, and its p-value.
 
     Each life began at the unit's age `start`, in a record that ran to `end`. Two tests must agree,

@@ -8,7 +8,7 @@ import numpy as np
 
 from rulworth._errors import InputError, refusal
 from rulworth._types import Floats
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Record
 from rulworth.lifetimes.families import FAMILIES, WEIBULL
 from rulworth.lifetimes.families.family import Family
 from rulworth.lifetimes.fitted import FamilyLife
@@ -18,7 +18,7 @@ from rulworth.lifetimes.maximum import SLOPES, Region, maximise
 _LARGEST_LOG = 600.0
 
 
-def likelihood_of(records: LifeRecords) -> Likelihood:
+def likelihood_of(records: Record) -> Likelihood:
     """The likelihood of records, which are refused if they hold no failure."""
     if not records.failures > 0:
         raise refusal("no_failures")
@@ -40,7 +40,7 @@ def ranked(likelihood: Likelihood) -> list[FamilyLife]:
     return sorted((each for each in fits if each), key=lambda each: each.aic)
 
 
-def no_fit(records: LifeRecords, family: Family = WEIBULL) -> InputError:
+def no_fit(records: Record, family: Family = WEIBULL) -> InputError:
     """The refusal that says why these records have no fit in this family."""
     code = "no_finite_fit"
     if _fail_at_one_age(records := records.informative()):
@@ -48,7 +48,7 @@ def no_fit(records: LifeRecords, family: Family = WEIBULL) -> InputError:
     return refusal(code, family=family.title)
 
 
-def refit(life: FamilyLife, records: LifeRecords) -> FamilyLife:
+def refit(life: FamilyLife, records: Record) -> FamilyLife:
     """The same family fitted to like records, from this start. If they fix no shape, it stays."""
     likelihood, family = likelihood_of(records), life.family
     free = family.has_shape and not _fail_at_one_age(likelihood.records)
@@ -66,7 +66,7 @@ def _search(
     return life if life and abs(life.centre) < _LARGEST_LOG else None
 
 
-def _fail_at_one_age(records: LifeRecords) -> bool:
+def _fail_at_one_age(records: Record) -> bool:
     """Whether the records allow every unit to fail at one age, which no spread fits best."""
     return bool(records.lower.max() <= records.upper.min())
 

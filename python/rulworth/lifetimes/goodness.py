@@ -24,7 +24,7 @@ class FitTest:
         records = likelihood.records
         if observed.exact:
             step = observed.ages.searchsorted(np.sort(records.upper[records.failed]))
-            so_far = np.cumsum(np.bincount(step, _by_age(records.upper, records.weight)))
+            so_far = np.cumsum(np.bincount(step, _by_age(records.upper, records.count)))
             cells = min(int(likelihood.failures // _FEWEST_IN_CELL), _MOST_CELLS)
             ends = np.unique(so_far.searchsorted(so_far[-1] * np.arange(1, cells) / cells))
             ends = ends[ends < len(so_far) - 1]
@@ -73,7 +73,7 @@ class FitTest:
             for each in (records.lower, records.upper, records.entry)
         )
         with np.errstate(all="ignore"):
-            best = float(xlogy(records.weight, (lower - upper) / entry).sum())
+            best = float(xlogy(records.count, (lower - upper) / entry).sum())
         return (count, 2 * (best - life.log_likelihood)) if math.isfinite(best) else (0, math.nan)
 
 

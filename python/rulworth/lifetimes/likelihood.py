@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rulworth._types import Floats
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Record
 from rulworth.lifetimes.families.family import Family
 from rulworth.lifetimes.fitted import FamilyLife
 
@@ -32,10 +32,10 @@ class Likelihood:
     """The log-likelihood of one set of records, which must hold a failure, under any family."""
 
     @np.errstate(divide="ignore")
-    def __init__(self, records: LifeRecords) -> None:
+    def __init__(self, records: Record) -> None:
         self.records = records = records.informative()
-        failed, between, weight = records.failed, records.between, records.weight
-        logs, counts = np.log(records.age[failed]), weight[failed]
+        failed, between, weight = records.failed, records.between, records.count
+        logs, counts = np.log(records.middle_age[failed]), weight[failed]
         self.failures = float(counts.sum())
         self.pivot = float(logs @ counts / self.failures)
         self.sd = math.sqrt((logs - self.pivot) ** 2 @ counts / self.failures)
@@ -48,10 +48,10 @@ class Likelihood:
         self.running = points(records.lower, ~failed)
         self.entering = points(records.entry, records.entry > 0)
         self._before = points(records.upper, between & (records.lower == 0))
-        ranges = records.where(between & (records.lower > 0))
+        ranges = records.take(between & (records.lower > 0))
         pairs, pair = np.unique(ranges.lower + 1j * ranges.upper, return_inverse=True)
         self._ranges = np.log([pairs.real, pairs.imag]) - self.pivot
-        self._range_weights = np.bincount(pair, ranges.weight, len(pairs)).astype(np.float64)
+        self._range_weights = np.bincount(pair, ranges.count, len(pairs)).astype(np.float64)
         self._exact_failures = float(self.exact.weight.sum())
         self.constant = -float(self.exact.weight @ self.exact.x) - self._exact_failures * self.pivot
         """What brings the log-likelihood to the records' own unit of time."""

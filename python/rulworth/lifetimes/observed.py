@@ -6,7 +6,7 @@ import numpy as np
 
 from rulworth._types import Floats
 from rulworth.domain.life import even_shares
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Record
 from rulworth.lifetimes.empirical import EmpiricalLife, kaplan_meier, product_limit
 from rulworth.lifetimes.fitted import FamilyLife
 
@@ -33,18 +33,18 @@ class Observed(NamedTuple):
         return 1 - life.survival(self.first_entry) * (before + self.survival) / 2
 
 
-def observed_survival(records: LifeRecords) -> Observed:
+def observed_survival(records: Record) -> Observed:
     """The product-limit estimate, or Turnbull's if a unit failed between inspections."""
     records = records.informative()
     first_entry, exact = float(records.entry.min()), not records.between.any()
     if not exact:
         return Observed(*_turnbull(records), first_entry, exact)
     entry = records.entry if records.entry.any() else None
-    ages, survival = kaplan_meier(records.lower, records.failed, records.weight, entry)
+    ages, survival = kaplan_meier(records.lower, records.failed, records.count, entry)
     return Observed(ages, survival[1:], first_entry, exact)
 
 
-def with_fitted_tail(records: LifeRecords, tail: FamilyLife) -> EmpiricalLife:
+def with_fitted_tail(records: Record, tail: FamilyLife) -> EmpiricalLife:
     """The lives that the records show, and the fit's for the units that outlast them all."""
     observed = observed_survival(records)
     beyond = float(observed.survival[-1])
@@ -54,7 +54,7 @@ def with_fitted_tail(records: LifeRecords, tail: FamilyLife) -> EmpiricalLife:
     return EmpiricalLife(np.append(observed.ages, later), np.concatenate(weights), beyond)
 
 
-def _turnbull(records: LifeRecords) -> tuple[Floats, Floats]:
+def _turnbull(records: Record) -> tuple[Floats, Floats]:
     """Share each failure among the spans of age that it may lie in, by the product limit of the
     last round's shares, until they settle. Span j runs from edge j to edge j + 1."""
     exact = records.lower == records.upper
@@ -73,9 +73,9 @@ def _turnbull(records: LifeRecords) -> tuple[Floats, Floats]:
     last[narrow] = edges.searchsorted(records.upper[failed][narrow])
     first[narrow] = last[narrow] - 1
     pairs, pair = np.unique(first * size + last, return_inverse=True)
-    (first, last), weight = np.divmod(pairs, size), np.bincount(pair, records.weight[failed])
-    entering = np.bincount(nearest(records.entry), records.weight, size)
-    leaving = np.bincount(nearest(lower[~failed]), records.weight[~failed], size)
+    (first, last), weight = np.divmod(pairs, size), np.bincount(pair, records.count[failed])
+    entering = np.bincount(nearest(records.entry), records.count, size)
+    leaving = np.bincount(nearest(lower[~failed]), records.count[~failed], size)
     watched = np.cumsum(entering - leaving)[:-1]
     # Only a span that ends where some failure's range does can hold any, unless units enter.
     chance = (np.isin(np.arange(1, size), last) | (entering[1:] > 0)) / size

@@ -96,7 +96,7 @@ def _fit(data: Lives, asked: str | None, *, grouped: bool) -> LifeFit:
     modes = fit_modes(data, shown)
     groups, group_test = fit_groups(data, flexible, shown, named=grouped)
     margin = math.exp(0.3 * min(life.spread, 1))
-    ages = np.geomspace(observed.ages[0] / margin, records.age.max() * margin, _BAND_POINTS)
+    ages = np.geomspace(observed.ages[0] / margin, records.middle_age.max() * margin, _BAND_POINTS)
     return LifeFit(
         family=life.family.name,
         shape=life.shape,
@@ -109,7 +109,7 @@ def _fit(data: Lives, asked: str | None, *, grouped: bool) -> LifeFit:
         median_life_interval=intervals.quantile(0.5),
         mean_life=life.mean,
         mean_life_interval=intervals.mean(),
-        units=round(records.weight.sum()),
+        units=records.unit_count,
         failures=round(records.failures),
         log_likelihood=life.log_likelihood,
         families=tuple(_family_fit(each, test.p_value(each)) for each in fits),
@@ -149,7 +149,7 @@ def _of_records(fit: LifeFit, data: Lives) -> Iterator[Remark]:
     records, test = fit.records, fit.group_test
     if unused := [name for name in data.unused if not (test and name == test.column)]:
         yield warning("columns_unused_by_fit", columns=unused)
-    if between := round(records.weight[records.between].sum()):
+    if between := round(records.count[records.between].sum()):
         yield note("failures_between_inspections", between=between, failures=fit.failures)
         if fit.modes:
             yield note("modes_censor_midway")
@@ -159,7 +159,7 @@ def _of_records(fit: LifeFit, data: Lives) -> Iterator[Remark]:
         yield warning("repairs_have_trend", p_value=fit.trend.p_value)
     if fit.failures < _FEW_FAILURES:
         yield warning("few_failures_to_fit", failures=fit.failures)
-    oldest = float(np.where(records.failed, records.upper, records.lower)[records.weight > 0].max())
+    oldest = float(records.last_seen[records.count > 0].max())
     if fit.life.quantile(1 - 1 / math.e) > 2 * oldest:
         yield warning("fit_beyond_data", oldest=oldest)
 

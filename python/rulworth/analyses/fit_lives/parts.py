@@ -7,7 +7,7 @@ import numpy as np
 
 from rulworth._errors import refusal
 from rulworth.analyses.fit_lives.result import GroupTest, PartFit, Trend
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Record
 from rulworth.io.lives.read import MOST_GROUPS, Lives
 from rulworth.io.lives.repairs import RepairLog
 from rulworth.io.lives.status import MOST_MODES
@@ -32,7 +32,7 @@ class Part(NamedTuple):
 
     shown: PartFit
     fits: list[FamilyLife]
-    records: LifeRecords
+    records: Record
 
 
 def fit_modes(data: Lives, family: str) -> list[Part]:
@@ -40,7 +40,7 @@ def fit_modes(data: Lives, family: str) -> list[Part]:
     if data.modes is None:
         return []
     records, (names, index) = data.records, data.modes
-    counts = np.bincount(index, records.weight * records.failed, len(names))
+    counts = np.bincount(index, records.count * records.failed, len(names))
     seen = [mode for mode in np.argsort(-counts, kind="stable") if counts[mode]]
     common = [mode for mode in seen if counts[mode] >= _FEWEST_FOR_A_SHAPE][:MOST_MODES]
     modes = {names[mode]: [mode] for mode in common}
@@ -96,21 +96,21 @@ def weibull_shape(
     return (weibull.shape, *Intervals(likelihood, weibull).shape()) if weibull else None
 
 
-def _is_a_status(groups: list[LifeRecords], records: LifeRecords) -> bool:
+def _is_a_status(groups: list[Record], records: Record) -> bool:
     """Whether the groups only part the failed units from running ones of the same ages."""
     pure = all(each.failed.all() or not each.failed.any() for each in groups)
     youngest_running = records.lower[~records.failed].min(initial=np.inf)
     return pure and bool(youngest_running < records.lower[records.failed].max())
 
 
-def _split(records: LifeRecords, labels: Labels) -> Iterator[tuple[str, LifeRecords]]:
+def _split(records: Record, labels: Labels) -> Iterator[tuple[str, Record]]:
     for place, name in enumerate(labels.names):
-        if len((group := records.where(labels.codes == place).informative()).weight):
+        if len((group := records.take(labels.codes == place).informative()).count):
             yield name, group
 
 
-def _part(name: str, records: LifeRecords, family: str) -> Part:
-    name, units, failures = name or "(blank)", round(records.weight.sum()), round(records.failures)
+def _part(name: str, records: Record, family: str) -> Part:
+    name, units, failures = name or "(blank)", records.unit_count, round(records.failures)
     fits = []
     if failures:
         likelihood = Likelihood(records)

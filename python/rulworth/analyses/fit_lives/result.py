@@ -7,7 +7,7 @@ from rulworth._plain import DETAIL
 from rulworth._types import Floats
 from rulworth.analyses.result import Result
 from rulworth.domain.life import LifeDistribution
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Record
 from rulworth.lifetimes.choice import candidate
 from rulworth.lifetimes.families import FAMILIES
 from rulworth.lifetimes.fitted import FamilyLife
@@ -112,10 +112,10 @@ class LifeFit(Result):
     """The share failed at each of `failure_ages`, by the product-limit or Turnbull estimate."""
     band: Floats = field(metadata=DETAIL)
     """Three rows: ages, and the ends of the interval of the share failed at each."""
-    records: LifeRecords = field(metadata=DETAIL)
+    records: Record = field(metadata=DETAIL)
     fits_by_mode: tuple[list[FamilyLife], ...] = field(metadata=DETAIL)
     """The ranked fits of each mode, or of all the failures as one."""
-    records_by_mode: tuple[LifeRecords, ...] = field(metadata=DETAIL)
+    records_by_mode: tuple[Record, ...] = field(metadata=DETAIL)
     asked_for: str = field(metadata=DETAIL)
     """The family that decisions take: the best, unless the user named one."""
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from rulworth._errors import refusal
 from rulworth._types import Floats, Ints
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Ending, Record
 from rulworth.domain.remark import Remark, Remarked, note, warning
 from rulworth.io import outcomes
 from rulworth.io import vocabulary as v
@@ -44,7 +44,7 @@ class Choices:
 class Lives(Remarked):
     """Records of lives, and what else the table says of each."""
 
-    records: LifeRecords
+    records: Record
     modes: Labels | None
     splits: dict[str, Labels]
     """The group column if one was named, and else every column that might be one."""
@@ -102,7 +102,7 @@ def _from_two_lists(sheet: Sheet, failed: str, running: str) -> Lives:
     age = np.append(failures, survivors)
     filled = ~np.isnan(age)
     return Lives(
-        records=LifeRecords.of(age[filled], (np.arange(len(age)) < len(sheet))[filled]),
+        records=Record.of_ages(age[filled], (np.arange(len(age)) < len(sheet))[filled]),
         modes=None,
         splits={},
         unused=(),
@@ -147,7 +147,7 @@ def _from_rows(
     choices: Choices,
     marks: Status | None,
     remarks: list[Remark],
-) -> tuple[Sheet, LifeRecords, Status | None]:
+) -> tuple[Sheet, Record, Status | None]:
     """One record for each row that is kept."""
     never = np.zeros(len(sheet), bool)
     if "start" in columns:
@@ -171,7 +171,12 @@ def _from_rows(
         )
         remarks += () if status else [note("no_status_column")]
     count = _counts(sheet, columns["count"]) if "count" in columns else np.ones(len(sheet))
-    return sheet, LifeRecords(lower, upper, count, np.zeros(len(sheet))), status
+    record = Record.of_bounds(lower, upper, count=count)
+    if status is not None and status.planned is not None:
+        record = dataclasses.replace(
+            record, ending=np.where(record.failed, Ending.FAILED, status.planned)
+        )
+    return sheet, record, status
 
 
 def _counts_failures(sheet: Sheet, columns: Mapping[str, str], choices: Choices) -> bool:
@@ -193,7 +198,7 @@ def _counts_failures(sheet: Sheet, columns: Mapping[str, str], choices: Choices)
     return bool(is_count) and not {"count", "start"} & set(columns)
 
 
-def _from_counts(sheet: Sheet, columns: Mapping[str, str]) -> tuple[LifeRecords, Ints]:
+def _from_counts(sheet: Sheet, columns: Mapping[str, str]) -> tuple[Record, Ints]:
     """Two records for each row: the units that failed there, and those that left it running."""
     failures = _counts(sheet, columns["failed"], blank_is_none=True)
     running = 0 * failures
@@ -210,7 +215,7 @@ def _from_counts(sheet: Sheet, columns: Mapping[str, str]) -> tuple[LifeRecords,
         sheet.refuse_where(failures + running != 1, columns["count"], "counted_twice")
         weight *= np.tile(_counts(sheet, columns["count"]), 2)
     lower = np.append(lower, np.where(upper < np.inf, upper, lower))
-    records = LifeRecords(lower, np.append(upper, upper + np.inf), weight, 0 * weight)
+    records = Record.of_bounds(lower, np.append(upper, upper + np.inf), count=weight)
     return records, np.tile(np.arange(len(sheet)), 2)
 
 
@@ -221,16 +226,16 @@ def _counts(sheet: Sheet, name: str, *, blank_is_none: bool = False) -> Floats:
     return count
 
 
-def _with_entry(sheet: Sheet, name: str, records: LifeRecords, rows: Ints) -> LifeRecords:
+def _with_entry(sheet: Sheet, name: str, records: Record, rows: Ints) -> Record:
     entry = np.nan_to_num(sheet.numbers(name, missing=True))[rows]  # blank: watched from new
     lower = np.where(records.between, np.maximum(records.lower, entry), records.lower)
     wrong = (entry < 0) | (entry > lower) | (entry >= records.upper)
     sheet.refuse_where(np.bincount(rows, wrong) > 0, name, "entry_outside_life")
-    return dataclasses.replace(records, lower=lower, entry=entry)
+    return dataclasses.replace(records, last_working=lower, entry=entry)
 
 
 def _log(
-    sheet: Sheet, columns: Mapping[str, str], records: LifeRecords, remarks: list[Remark]
+    sheet: Sheet, columns: Mapping[str, str], records: Record, remarks: list[Remark]
 ) -> Histories | None:
     """The units of a repair log, whose running ages would pass for many long lives."""
     if "time" not in columns or "entry" in columns or records.between.any():

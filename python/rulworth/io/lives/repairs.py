@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rulworth._types import Bools, Floats, Ints
-from rulworth.domain.life_records import LifeRecords
+from rulworth.domain.record import Record
 from rulworth.io.lives.columns import LABEL
 from rulworth.io.outcomes import labels_of
 from rulworth.io.tables.sheet import Sheet
@@ -19,14 +19,14 @@ _METER = ("meter", "odometer", "cumulative", "cum")
 class RepairLog:
     """The times between events, as lives."""
 
-    gaps: LifeRecords
+    gaps: Record
     rows: Ints
     """The row of the table at which each ends."""
     start: Floats
     """The unit's age when each began."""
     end: Floats
     """The unit's age at the end of its record."""
-    events: LifeRecords
+    events: Record
     """Each event with no exposure of its own, and each unit's whole record with no failure."""
     units: int
     simultaneous: int
@@ -36,7 +36,7 @@ class RepairLog:
 class Histories:
     """The rows of a table by the unit that a column names."""
 
-    def __init__(self, sheet: Sheet, name: str, records: LifeRecords) -> None:
+    def __init__(self, sheet: Sheet, name: str, records: Record) -> None:
         self.name, self._records = name, records
         self._unit = labels_of(sheet, name).codes
         self._sizes = np.bincount(self._unit)
@@ -49,7 +49,7 @@ class Histories:
         """The rows that are no event, and yet are not the one last row of one unit."""
         records, ends = self._records, ~self._records.failed
         several = np.bincount(self._unit, ends)[self._unit] > 1
-        return ends & (several | (records.lower < self._latest[self._unit]) | (records.weight > 1))
+        return ends & (several | (records.lower < self._latest[self._unit]) | (records.count > 1))
 
     def is_log(self) -> bool:
         """Whether the records end after all their events, in more units than chance explains."""
@@ -71,17 +71,17 @@ class Histories:
         """The rows read as a log. A count is then of events at one age."""
         records = self._records
         rows = np.lexsort((~records.failed, records.lower, self._unit))
-        rows = rows[~records.failed[rows] | (records.weight[rows] > 0)]
+        rows = rows[~records.failed[rows] | (records.count[rows] > 0)]
         age, failed = records.lower[rows], records.failed[rows]
         start = np.where(np.diff(self._unit[rows], prepend=-1) == 0, np.roll(age, 1), 0)
         lasts, at, size = age > start, age[failed], len(self._latest)
-        events = LifeRecords.of(
+        events = Record.of_ages(
             np.append(at, self._latest),
             np.arange(len(at) + size) < len(at),
-            np.append(records.weight[rows][failed], np.ones(size)),
-            np.append(at, np.zeros(size)),
+            count=np.append(records.count[rows][failed], np.ones(size)),
+            entry=np.append(at, np.zeros(size)),
         )
-        gaps = LifeRecords.of((age - start)[lasts], failed[lasts])
+        gaps = Record.of_ages((age - start)[lasts], failed[lasts])
         simultaneous = round(events.failures - gaps.failures)
         end = self._latest[self._unit[rows[lasts]]]
         return RepairLog(gaps, rows[lasts], start[lasts], end, events, size, simultaneous)

@@ -2,38 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
 
 import numpy as np
 
-from rulworth._types import Bools
+from rulworth._types import Bools, Ints
+from rulworth.domain.record import Ending
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io import outcomes
 from rulworth.io import vocabulary as v
 from rulworth.io.columns import Column, no_column
+from rulworth.io.endings import PLANNED, Meaning, meaning
 from rulworth.io.outcomes import Labels, labels_of
-from rulworth.io.tables.cells import is_broken
 from rulworth.io.tables.sheet import Sheet
-
-Meaning: TypeAlias = Literal[
-    "blank", "code", "failed", "left", "interval", "running", "end", "removed", "replaced", "mode"
-]
 
 MODE = frozenset(["mode", "modes", "cause", "causes", "reason", "mechanism"])
 STATUS = v.STATUS | v.FAULTY | v.HEALTHY | v.CENSORING | {"state", "observed", "delta"}
 MOST_MODES = 30
-
-_END = frozenset(["end", "ended", "last", "current", "latest"])
-_NOTHING = v.word_set("none na n/a #n/a nff null nan") | {"no fault found", "none yet"}
-_RUN_OUT = frozenset({"run out", "run outs"})
-"""A test that was stopped before its specimen failed."""
-_FILLER = v.word_set("still in at of the service use test study observation log reading age")
-_SOUND = v.HEALTHY | v.word_set("operating functioning serviceable good pass passed susp cens")
-_PLANNED = v.word_set(
-    "planned scheduled preventive preventative pm retired sold upgrade upgraded lost decommissioned"
-)
-_UNPLANNED = frozenset(["unplanned", "unscheduled", "corrective"])
-_REPAIR = frozenset(["replaced", "replacement", "repair", "repaired"])
+_TAKEN_OUT = frozenset({"removed", "scheduled", "retired"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,30 +30,8 @@ class Status:
     between: Bools
     modes: Labels | None = None
     remarks: tuple[Remark, ...] = ()
-
-
-def meaning(label: str) -> Meaning:
-    """What a cell says of how a life ended. Words that say nothing known name a failure mode."""
-    spelled = outcomes.spelling(label).strip()
-    its = set(v.words(spelled))
-    if not its or is_broken(label):
-        return "blank"
-    if spelled in outcomes.YES_OR_NO or all(word[0].isdigit() for word in its):
-        return "code"
-    for side in ("left", "interval"):
-        if side in its and its <= {side, "censored"} | v.CENSORING:
-            return side
-    if spelled in outcomes.FAILED or (its <= _UNPLANNED | v.REMOVED | _REPAIR and its & _UNPLANNED):
-        return "failed"
-    if its & outcomes.NEGATIONS:
-        return "running" if its & v.FAULTY else "failed" if its & _SOUND else "mode"
-    if spelled in outcomes.SURVIVED | _NOTHING | _RUN_OUT or its & {"censored", "suspended"}:
-        return "running"
-    if its <= _SOUND | _END | _FILLER:
-        return "end" if its & _END else "running"
-    if its & _PLANNED and not its & v.FAULTY and spelled.split()[0] != "lost":
-        return "removed"
-    return "replaced" if its <= _REPAIR else "removed" if its <= v.REMOVED | {"lost"} else "mode"
+    planned: Ints | None = None
+    """The `Ending` of each row, should it not have failed."""
 
 
 def spells_a_status(sheet: Sheet, name: str) -> bool:
@@ -131,11 +94,12 @@ def read_status(
         if not is_mode and "mode" not in meanings:
             sheet.refuse_where(rows("blank") & ~open_ended, name, "unknown_status")
         failed, modes = failing[labels.codes], modes or (labels if "mode" in meanings else None)
-        if {"mode", "replaced", "removed", "code"} & set(meanings):
+        if {"mode", "replaced", "code", *_TAKEN_OUT} & set(meanings):
             remarks.append(_how_read(name, labels, failing))
-        if "removed" in meanings:
+        if _TAKEN_OUT & set(meanings):
             remarks.append(warning("removals_taken_as_running", column=name))
-    return Status(failed, rows("left"), rows("interval"), modes, tuple(remarks))
+    planned = np.array([PLANNED.get(each, Ending.RUNNING) for each in meanings])[labels.codes]
+    return Status(failed, rows("left"), rows("interval"), modes, tuple(remarks), planned)
 
 
 def _failing(
@@ -151,7 +115,7 @@ def _failing(
     if "end" not in said or "failed" in said:  # only in a log is a replacement the failure itself
         doubtful.add("replaced")
     if not said & {"failed", "mode", "replaced"}:
-        doubtful.add("removed")
+        doubtful |= _TAKEN_OUT
     wrong = np.isin(meanings, list(doubtful))[labels.codes]
     sheet.refuse_where(wrong, name, "unknown_status")
     codes = [
