@@ -12,13 +12,13 @@ import numpy as np
 
 import rulworth as rw
 from benches.service_records import COSTS, INTERVAL, as_record, whole_lives
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
 from rulworth.domain.rule import Rule
 from rulworth.missions.fleet.population import Population
 from rulworth.missions.fleet.search import Search
 from rulworth.missions.fleet.simulation import Replications, Scenario
 from rulworth.missions.fleet.workshop import Workshop
-from rulworth.renewal.incomplete import lives_of
+from rulworth.renewal.courses import lives_of
 
 SHOP = {
     "fleet_size": 20,
@@ -35,7 +35,7 @@ JUDGE = Search(COSTS, Replications(count=8, seed=99, threads=1), is_stock_free=F
 
 @functools.cache
 def units_under(threshold):
-    return Observations.of(TRUTH, Rule(interval=INTERVAL, threshold=threshold))
+    return Replay.of(TRUTH, Rule.of(interval=INTERVAL, threshold=threshold))
 
 
 @functools.cache
@@ -44,7 +44,7 @@ def true_cost(threshold, age, spares):
     if threshold is None:
         population = Population.of_lives(lives_of(units))
     else:
-        population = Population.of_units(units, COSTS, 0, shop)
+        population = Population.of_units(units, COSTS, shop)
     return JUDGE.cost(Scenario(population=population, workshop=shop, age=age))
 
 

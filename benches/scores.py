@@ -13,9 +13,8 @@ from advice import INTERVAL, SETTINGS, SUDDEN, Fleet, covers, fresh_fleet, lives
 from scipy.stats import norm
 
 import rulworth as rw
-from rulworth.domain.score_scale import ScoreScale
 from rulworth.renewal.recorded import RecordedUnits
-from rulworth.renewal.settings import Settings
+from rulworth.renewal.settings import Request
 from rulworth.tuning.search import Search, Space
 
 SCALES = {  # the score of a RUL, and the RUL of a score
@@ -36,12 +35,10 @@ CASES = [
 def tuned(columns):
     """The threshold that `optimize` recommends, without the rest of its answer."""
     (model,) = rw.read_predictions(columns).models
-    scale = ScoreScale.of(model, INTERVAL) if model.alarm_when else None
-    settings = Settings(**SETTINGS, threshold=INTERVAL, horizon=2000, alarm_when=scale and "below")
-    space = Space(intervals=(INTERVAL,), risks=(None,))
-    search = Search.of(RecordedUnits(scale.model if scale else model), settings, space)
-    time = search.curves[0].candidates[search.best().place]
-    return scale.threshold(time) if scale else time
+    source = RecordedUnits(model)
+    settings = Request(**SETTINGS, horizon=2000).settings([source], tuned=True)
+    search = Search.of(source, settings, Space(intervals=(INTERVAL,), risks=(None,)))
+    return search.rule_of(search.best()).threshold
 
 
 def regrets(errors, sudden, units, fleets):

@@ -13,12 +13,21 @@ class InputError(ValueError):
 
     code = "bad_input"
     """The cause, as a name that stays the same when the message is reworded."""
+    _setting: str | None = None
+    """The setting that was refused only because it would have no effect."""
 
 
 def refusal(code: str, /, **values: object) -> InputError:
     """The error with this code, whose message is in ``words/messages``."""
     error = InputError(sentence(code, values))
     error.code = code
+    return error
+
+
+def no_effect(code: str, name: str, /, **values: object) -> InputError:
+    """The refusal of a setting that does not apply here. A study file may hold such settings."""
+    error = refusal(code, name=name, **values)
+    error._setting = name
     return error
 
 

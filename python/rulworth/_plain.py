@@ -10,6 +10,15 @@ DETAIL = {"json": False}
 """Field metadata for bulky data that Python and plots use and JSON leaves out."""
 IF_ANY = {"null": False}
 """Field metadata for a JSON key that is left out where it would be null."""
+TOP_LEVEL = {"nested": False}
+"""Field metadata for a JSON key that a result leaves to any result that holds it."""
+INLINE = {"inline": True}
+"""Field metadata for a value whose JSON keys stand among those of its owner."""
+
+
+def given(**settings: Any) -> dict[str, Any]:
+    """The settings that are not None, so that defaults serve for the rest."""
+    return {name: value for name, value in settings.items() if value is not None}
 
 
 def plain(value: Any) -> Any:

@@ -55,11 +55,11 @@ def test_a_unit_fails_is_removed_or_runs(frame, options):
     np.testing.assert_equal(model.life, [50, np.nan, np.nan, 140])
     assert model.removed.tolist() == [False, True, False, False]
     assert model.last_seen.tolist() == [50, 70, 90, 140]
-    assert (model.entry, model.weight) == (None, None)
+    assert not (model.has_late_entry or model.is_sampled)
 
 
 def test_a_plain_flag_of_failure_does_not_say_who_was_removed():
-    assert read(LOG.with_columns(failed=STATUS == "failed").drop(STATUS)).removed is None
+    assert not read(LOG.with_columns(failed=STATUS == "failed").drop(STATUS)).tells_removals
     assert not read(LOG.with_columns(STATUS.replace("removed", "running"))).removed.any()
     with refused("unknown_unit_status"):
         read(LOG.with_columns(STATUS.replace("running", "lost")))
@@ -68,7 +68,7 @@ def test_a_plain_flag_of_failure_does_not_say_who_was_removed():
 def test_a_models_advice_is_no_status():
     advice = pl.when(pl.col("predicted_rul") < 20).then(pl.lit("Preventive action"))
     model = read(LOG.with_columns(status=advice.otherwise(pl.lit("OK"))))
-    assert (model.removed, model.life[0]) == (None, 50)
+    assert (model.tells_removals, model.life[0]) == (False, 50)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_the_last_stretch_of_each_life_is_no_late_entry():
         pred=pl.col("rul")
     )
     from_new = pl.lit(dt.date(2024, 1, 1)) + pl.duration(days=TIME)
-    assert [read(frame.with_columns(date=date)).entry for date in (from_new, DAY)] == [None, None]
+    assert not any(read(frame.with_columns(date=date)).has_late_entry for date in (from_new, DAY))
 
 
 def test_units_that_come_on_record_steadily_have_no_common_start():
@@ -124,7 +124,7 @@ def test_units_that_come_on_record_steadily_have_no_common_start():
     ]
     frame = pl.DataFrame(rows, ["unit", "date", "time"], orient="row")
     frame = frame.with_columns(pl.col("date").cast(pl.Date), rul=200 - TIME, pred=200 - TIME)
-    assert read(frame).entry is None
+    assert not read(frame).has_late_entry
 
 
 def test_an_entry_or_a_weight_that_cannot_be():
@@ -135,7 +135,7 @@ def test_an_entry_or_a_weight_that_cannot_be():
     ]:
         with refused(code):
             read(LOG.with_columns(**columns))
-    assert read(LOG.with_columns(weight=TIME)).weight is None
+    assert not read(LOG.with_columns(weight=TIME)).is_sampled
     with refused("varies_within_unit"):
         read(LOG.with_columns(weight=TIME), weight_column="weight")
     assert "weight_may_be_mass" in codes(rw.read_predictions(LOG.with_columns(weight=900)))
@@ -160,7 +160,7 @@ def test_units_in_service_need_no_truth():
         assert not codes(predictions, "warning")
     dated = latest.with_columns(date=DAY).rename({"time": "age"}).filter(pl.col("age") == 90)
     (model,) = read_with([dated], Choices(in_service=True, time_unit="days")).models
-    assert (model.time.tolist(), (model.origin + 90 - 19723).tolist()) == ([90, 90], [30, 0])
+    assert (model.time.tolist(), (model.start + 90 - 19723).tolist()) == ([90, 90], [30, 0])
 
 
 def test_a_fleet_of_disks(shared_data):

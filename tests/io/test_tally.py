@@ -11,6 +11,7 @@ from rulworth import _core
 from rulworth.domain.checks import check_predictions, life_bins
 from rulworth.domain.forecasts import Forecast
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.record import Ending
 from rulworth.domain.tally import Tally, count_alarms
 
 INTERVAL, BINS = 4, 5
@@ -28,7 +29,7 @@ def model_of(fleet, unit=1.0):
         name="model",
         units=np.arange(len(fleet)).astype(str),
         offsets=np.cumsum([0, *(len(r) for _, r in fleet)]),
-        life=life,
+        ending=np.full(len(life), Ending.FAILED),
         last_seen=life,
         time=pairs[:, 0] * unit,
         forecast=Forecast(pairs[:, 1] * unit),

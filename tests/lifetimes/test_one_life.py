@@ -7,11 +7,11 @@ from scipy import stats
 import rulworth as rw
 from benches.service_records import LIFE, as_record, kept_under, watched_for, whole_lives
 from rulworth.domain.life import even_shares
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
 from rulworth.lifetimes.empirical import EmpiricalLife, kaplan_meier
 from rulworth.lifetimes.from_scipy import ScipyLife
 from rulworth.missions.lives import LifeSource
-from rulworth.renewal.incomplete import lives_of
+from rulworth.renewal.courses import lives_of
 from rulworth.renewal.replacement import best_age
 
 COSTS = rw.Costs(100, 10)
@@ -31,7 +31,7 @@ def fleet_with_running_units():
 def test_a_file_with_running_units_gives_one_mean_life():
     predictions = rw.read_predictions(fleet_with_running_units())
     (model,) = predictions.models
-    life = lives_of(Observations.unmonitored(model, 1))
+    life = lives_of(Replay.unmonitored(model, 1))
     assert life.extrapolated > 0.05
     lcc = rw.life_cycle_cost(predictions, costs=COSTS, interval=1)
     mean = COSTS.failure / lcc.baselines.run_to_failure.cost_rate
@@ -63,7 +63,7 @@ def test_the_product_limit_agrees_with_scipy():
     assert survival[1:] == pytest.approx(peer.evaluate(ages))
 
 
-@pytest.mark.parametrize("interval", [None, 0.5])
+@pytest.mark.parametrize("interval", [0, 0.5])
 @pytest.mark.parametrize("discount", [0, 0.05])
 def test_many_listed_lives_have_the_best_age_of_their_distribution(interval, discount):
     smooth = ScipyLife(stats.weibull_min(3, scale=10))

@@ -188,7 +188,7 @@ def test_lives_that_were_only_estimated_are_not_shown_as_seen():
         pl.col("time") <= pl.col("time").filter(pl.col("predicted_rul") <= 40).min().over("unit")
     )
     case = sums_of(rows.drop("true_rul").with_columns(status=pl.lit("removed")), currency="$")
-    assert (case.failures_seen, case.policies[0].key) == (0, "current")
+    assert (case.best.search.failures, case.policies[0].key) == (0, "current")
     assert len(appendix.rule_table(case).rows) <= 3
     assert any(
         re.search(r"from \$[\d,]+ a year", x) for x in appendix.plain_remarks(case, "warning")

@@ -8,14 +8,16 @@ from pytest import approx
 from scipy import stats
 
 import rulworth as rw
-from rulworth.domain.observations import Observations
-from rulworth.renewal.endings import Endings
-from rulworth.renewal.incomplete import endings_of
+from rulworth.domain.record import failed_or_running
+from rulworth.domain.replay import Replay
+from rulworth.domain.rule import Rule
+from rulworth.renewal.contributions import Contributions
+from rulworth.renewal.incomplete import renewals_of
 from rulworth.renewal.intervals import Pairs, excess_intervals, rate_interval
-from rulworth.renewal.outcomes import Outcomes, mean_scores
+from rulworth.renewal.renewals import Renewals
 from rulworth.renewal.settings import Settings
 
-SETTINGS = Settings(interval=10, threshold=10, horizon=1000, costs=rw.Costs(100, 10))
+SETTINGS = Settings(rule=Rule.of(10, 10), horizon=1000, costs=rw.Costs(100, 10))
 QUANTILE_ERROR = 0.12
 """Three standard errors of a 2.5% quantile from 4,000 draws, in standard deviations."""
 
@@ -23,7 +25,7 @@ QUANTILE_ERROR = 0.12
 def outcomes(served, failed=False):
     """Units that cost 10 if removed. The next one is like the mean."""
     failed = np.broadcast_to(failed, len(served))
-    return Outcomes(
+    return Contributions(
         by_unit=np.array([10.0 * ~failed, served, 1.0 * failed]),
         count=np.ones(len(served)),
         failed=failed,
@@ -34,10 +36,8 @@ def outcomes(served, failed=False):
 
 def fleet(life, alarm, running=False):
     life, alarm = np.array(life, float), np.array(alarm)
-    known = np.where(running, np.nan, life)
-    return Observations(
-        interval=10, life=known, last_seen=life, watched=life, alarm=alarm, count=np.ones(len(life))
-    )
+    ending = failed_or_running(~np.broadcast_to(running, len(life)))
+    return Replay(ending=ending, last_seen=life, watched=life, alarm=alarm, rule=SETTINGS.rule)
 
 
 @pytest.mark.parametrize("units", [4, 30])
@@ -92,22 +92,27 @@ def test_a_difference_has_the_spread_of_the_delta_method_on_the_units_that_are_s
     assert np.mean(share) == approx(1 - rates[1] / rates[0], abs=0.3 * error / rates[0])
 
 
-def test_whole_lives_have_the_scores_of_their_own_endings():
+def test_whole_lives_have_the_ledger_of_their_own_renewals():
     units = fleet([25, 35, 47], [2, 0, 4])
-    found = Outcomes.under_rule(units, dataclasses.replace(SETTINGS, costs=rw.Costs(100, 10, 1)))
+    found = Contributions.under_rule(
+        units, dataclasses.replace(SETTINGS, costs=rw.Costs(100, 10, 1)).ledger
+    )
     assert found.by_unit.tolist() == [[11, 3, 13], [20, 35, 40], [0, 1, 0]]
     assert (found.failed.tolist(), found.ended) == ([False, True, False], 3)
     assert found.next_unit == approx(np.array([[1, 13], [20, 95 / 3], [1, 0]]))
-    assert Outcomes.at_age(units, SETTINGS, 35).by_unit[1:].tolist() == [[25, 35, 35], [1, 1, 0]]
-    assert Outcomes.at_age(units, SETTINGS, 35).next_unit[2].tolist() == [1, 0]
-    never = Outcomes.at_age(units, SETTINGS, None)
+    assert Contributions.at_age(units, SETTINGS, 35).by_unit[1:].tolist() == [
+        [25, 35, 35],
+        [1, 1, 0],
+    ]
+    assert Contributions.at_age(units, SETTINGS, 35).next_unit[2].tolist() == [1, 0]
+    never = Contributions.at_age(units, SETTINGS, None)
     assert never.next_unit == approx(np.array([[0, 0], [107 / 3] * 2, [1, 1]]))
 
 
 def test_a_running_unit_has_the_scores_of_those_that_outlast_it():
     # The third is last seen at 20. The fourth and fifth take its weight, and so pull the harder.
     units = fleet([15, 25, 20, 35, 45], [0, 2, 0, 0, 4], running=np.arange(5) == 2)
-    found = Outcomes.under_rule(units, SETTINGS)
+    found = Contributions.under_rule(units, SETTINGS.ledger)
     assert found.means == approx([5, (15 + 20 + 1.5 * 35 + 1.5 * 40) / 5, 0.5])
     assert found.by_unit[2] == approx([1, 0, 0.5, 1.25, -0.25], abs=1e-3)
     assert (found.failed.tolist(), found.ended) == ([True, False, False, True, False], 4)
@@ -117,14 +122,14 @@ def test_a_running_unit_and_one_cut_short_at_the_same_age_are_not_pooled():
     # The third alarms at its last check as one in three did. The fourth can only fail.
     units = fleet([15, 45, 45, 45, 65], [0, 4, 0, 0, 0], running=np.arange(5) == 3)
     units = dataclasses.replace(units, watched=np.array([15.0, 45, 20, 45, 65]))
-    failures = Outcomes.under_rule(units, SETTINGS).by_unit[2]
+    failures = Contributions.under_rule(units, SETTINGS.ledger).by_unit[2]
     assert failures[2:4] == approx([2 / 3, 1], abs=1e-3)
 
 
 def test_a_sampled_unit_pulls_on_the_means_by_its_weight():
     # The mean service is (20 + 3 × 35) / 4. Counting a unit once more of two moves it so far.
     units = dataclasses.replace(fleet([25, 35], [2, 0]), weight=np.array([1.0, 3]))
-    served = Outcomes.under_rule(units, SETTINGS).by_unit[1]
+    served = Contributions.under_rule(units, SETTINGS.ledger).by_unit[1]
     assert served == approx([31.25 + (20 - 31.25) / 2, 31.25 + (35 - 31.25) * 3 / 2])
 
 
@@ -133,12 +138,12 @@ def test_pseudo_values_average_to_the_estimate_however_many_units_there_are():
     life = rng.uniform(15, 200, 300)
     alarm = (life // 10 - rng.integers(0, 3, 300)).clip(0).astype(int) * (rng.random(300) < 0.5)
     units = fleet(life, alarm, running=(alarm == 0) & (life < 150) & (rng.random(300) < 0.7))
-    estimate = mean_scores(endings_of(units)[0], SETTINGS)
-    assert Outcomes.under_rule(units, SETTINGS).means == approx(estimate, rel=1e-12)
+    estimate = SETTINGS.mean_ledger(renewals_of(units))
+    assert Contributions.under_rule(units, SETTINGS.ledger).means == approx(estimate, rel=1e-12)
 
 
 def test_a_unit_still_in_service_at_the_end_of_a_window_costs_nothing():
-    ends = Endings(
+    ends = Renewals(
         interval=10,
         weight=np.ones(3),
         time=np.array([10.0, 20, 30]),

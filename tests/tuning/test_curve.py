@@ -7,18 +7,20 @@ import pytest
 from pytest import approx
 
 import rulworth as rw
-from rulworth.domain.observations import Observations
-from rulworth.renewal.outcomes import Outcomes
+from rulworth.domain.replay import Replay
+from rulworth.domain.rule import Rule
+from rulworth.renewal.contributions import Contributions
 from rulworth.renewal.settings import Settings
-from rulworth.tuning import curve as curves
+from rulworth.tuning import sweep
 from rulworth.tuning.age import age_curve
-from rulworth.tuning.curve import Curve, Sweep
+from rulworth.tuning.curve import Curve
+from rulworth.tuning.study import TunedPolicy
+from rulworth.tuning.sweep import Sweep
 from rulworth.tuning.tail import Tail
-from rulworth.tuning.tuned import Trial
 from rulworth.tuning.validation import Choice, choose, deal, held_out
 
 COSTS = rw.Costs(100, 10)
-SETTINGS = Settings(interval=10, threshold=10, horizon=1000, costs=COSTS)
+SETTINGS = Settings(rule=Rule.of(10, 10), horizon=1000, costs=COSTS)
 
 
 def model(units, running=0.0):
@@ -58,7 +60,9 @@ def test_the_tail_takes_over_its_own_failures_and_leaves_the_sudden_ones():
     critical = np.append(np.linspace(1, 12, 39), 150)
     tail, failed = Tail.fit(critical, 10, top=200), critical > 11.5
     scores = np.array([10.0 * ~failed, np.full(40, 100), 1.0 * failed])
-    seen = Outcomes(by_unit=scores, count=np.ones(40), failed=failed, ended=40, next_unit=scores)
+    seen = Contributions(
+        by_unit=scores, count=np.ones(40), failed=failed, ended=40, next_unit=scores
+    )
     curve = Curve(np.array([5, 11.5]), None, None, None, tail)
     assert curve.with_tail(seen, 0, critical, COSTS) is seen
     found = curve.with_tail(seen, 1, critical, COSTS)
@@ -72,7 +76,7 @@ def test_the_tail_takes_over_its_own_failures_and_leaves_the_sudden_ones():
 def test_the_ages_are_priced_as_by_a_plain_sum():
     units = model(30)
     folds = deal(units, 3)
-    curve = age_curve(Observations.unmonitored(units, 10), SETTINGS, folds)
+    curve = age_curve(Replay.unmonitored(units, 10), SETTINGS, folds)
     assert curve.candidates[[0, 1, -1]].tolist() == [-np.inf, -np.floor(units.life.max()), -1]
     assert curve.units.tolist() == [30, 20, 20, 20]
     life, age = units.life[folds != 1, None], -curve.candidates
@@ -86,8 +90,8 @@ def test_the_short_cuts_for_many_running_units_hold_to_the_long_way(monkeypatch,
     units = model(200, running=0.2)
     folds = deal(units, 2)
     whole = Sweep.of(units, SETTINGS, folds, fixed=False).curve
-    monkeypatch.setattr(curves, "_MANY_UNITS", 100)
-    monkeypatch.setattr(curves, "_MANY_FAILURES", many_failures)
+    monkeypatch.setattr(sweep, "_MANY_UNITS", 100)
+    monkeypatch.setattr(sweep, "_MANY_FAILURES", many_failures)
     quick = Sweep.of(units, SETTINGS, folds, fixed=False).curve
     kept = np.isin(whole.candidates, quick.candidates)
     assert kept.sum() == len(quick.candidates) < len(kept) / 2
@@ -103,7 +107,7 @@ def test_a_large_fleet_is_priced_at_every_threshold_near_its_cheapest(monkeypatc
     units, costs = model(200, running=0.2), rw.Costs(failure_cost, 10)
     settings, folds = replace(SETTINGS, costs=costs), np.full(200, -1)
     whole = Sweep.of(units, settings, folds, fixed=False).curve
-    monkeypatch.setattr(curves, "_MANY_UNITS", 100)
+    monkeypatch.setattr(sweep, "_MANY_UNITS", 100)
     quick = Sweep.of(units, settings, folds, fixed=False).curve
     best = whole.rates(costs)[0].argmin()
     # The margin for unseen failures moves the choice up, so that side needs more of them.
@@ -112,6 +116,6 @@ def test_a_large_fleet_is_priced_at_every_threshold_near_its_cheapest(monkeypatc
 
 
 def test_the_rough_error_is_that_of_a_wide_spread_of_lives_and_one_more_failure():
-    trial = Trial(COSTS, Choice(0, 0), np.array([8, 50, 0.2]), None, outcomes=None)
+    trial = TunedPolicy("model", 100, Choice(0, 0), Choice(0, 0), np.array([8, 50, 0.2]), None)
     of_lives, of_failures = 0.5 * 28 / 50 / 5, 100 * np.sqrt(25 * 0.16 + 1) / 25 / 50
     assert trial.rough_error(25) == approx(np.hypot(of_lives, of_failures))

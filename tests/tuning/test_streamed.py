@@ -10,7 +10,7 @@ import pytest
 import rulworth as rw
 from rulworth.degradation import simulated
 from rulworth.degradation.simulated import ScannedUnits
-from rulworth.renewal.settings import settings_for
+from rulworth.renewal.settings import Request
 from rulworth.tuning.lows import Lows
 from rulworth.tuning.streamed import sweep_of
 
@@ -30,11 +30,14 @@ def in_rows(monkeypatch, analysis, *data, **settings):
 )
 def test_the_scan_gives_the_means_of_the_rows(predictor, interval, lead_time, discount_rate):
     source = ScannedUnits(rw.Campaign(predictor=predictor, units=300))
-    settings = settings_for([source], locals() | {"costs": COSTS})
+    request = Request(
+        costs=COSTS, interval=interval, lead_time=lead_time, discount_rate=discount_rate
+    )
+    settings = request.settings([source])
     risks = [0.1] * (predictor == "grid")
     model, _ = source.rows(interval, risks)
     thresholds = np.array([0, 10, 30, 30.5, 61, 100, 333.3, 900])
-    scan, _ = source.scan(settings, thresholds, risks, 7)
+    scan, _ = source.scan(settings.rule, thresholds, risks, 7)
     assert scan.rmse == pytest.approx(model.rmse, rel=1e-6)
     for place, risk in enumerate([None, *risks]):
         expected = Lows.of(model.at_risk(risk), settings).means(thresholds, np.arange(300) % 7)

@@ -1,5 +1,6 @@
 """What a user hands to an analysis, as one `PredictionSource` for each model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
@@ -9,6 +10,7 @@ from rulworth.degradation.simulated import SimulatedUnits
 from rulworth.domain.remark import Remarked, by_model, distinct
 from rulworth.domain.source import PredictionSource
 from rulworth.io.predictions.collection import Predictions
+from rulworth.io.rule_file import SavedRule
 from rulworth.renewal.recorded import RecordedUnits
 
 Data: TypeAlias = Any
@@ -22,9 +24,12 @@ class Inputs(Remarked):
     models: tuple[PredictionSource, ...]
 
     @classmethod
-    def of(cls, data: Data, estimator: str | None = None) -> Self:
-        """From predictions, a campaign, or a list of either. `estimator` may ask for a window."""
-        parts = _parts(data)
+    def of(cls, data: Data, estimator: str | None = None, rule: SavedRule | None = None) -> Self:
+        """From predictions, a campaign, or a list of either. `estimator` may ask for a window.
+
+        A table is read in the direction and the unit of time of the `rule` that it is for.
+        """
+        parts = _parts(data, rule)
         read = [part for part in parts if isinstance(part, Predictions)]
         recorded = RecordedUnits.of([model for part in read for model in part.models], estimator)
         in_turn = iter(recorded)
@@ -55,7 +60,7 @@ class Inputs(Remarked):
         return self.models[0]
 
 
-def _parts(data: Data) -> list[Predictions | Campaign]:
+def _parts(data: Data, rule: SavedRule | None) -> list[Predictions | Campaign]:
     """Files and frames are read together, so that their models get distinct names."""
     given = list(data) if isinstance(data, list | tuple) else [data]
     known = [each for each in given if isinstance(each, Predictions | Campaign)]
@@ -64,4 +69,10 @@ def _parts(data: Data) -> list[Predictions | Campaign]:
         return known
     from rulworth.io.predictions.read import read_predictions  # polars is slow to load
 
-    return [*known, read_predictions(*unread) if known else read_predictions(data)]
+    tables = unread if known else [data]
+    is_renamed = isinstance(data, Mapping) and any(
+        isinstance(x, Predictions) for x in data.values()
+    )
+    if rule is None or is_renamed:
+        return [*known, read_predictions(*tables)]
+    return [*known, read_predictions(*tables, alarm_when=rule.alarm_when, time_unit=rule.time_unit)]

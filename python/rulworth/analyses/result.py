@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import rulworth
 from rulworth._errors import nearest, refusal
@@ -31,10 +31,7 @@ class Result(Remarked):
     """What every analysis returns: frozen data, with an answer in words, tables and a plot."""
 
     # A subclass is a dataclass like this one, and defines `tables`. Its fields are its JSON keys,
-    # but for those marked `DETAIL`.
-
-    _ON_DEMAND: ClassVar[tuple[str, ...]] = ()
-    """Properties that are JSON keys too, and are worked out only when asked for."""
+    # but for those marked `DETAIL`. All is worked out when it is made: reading it only words it.
 
     def __init_subclass__(cls) -> None:
         cls.__repr__ = Result.__repr__  # type: ignore[method-assign]  # or a dataclass lists its fields
@@ -69,8 +66,7 @@ class Result(Remarked):
         """Strict JSON data, as ``--json`` prints it: NaN and infinity are None."""
         remarks = [{"code": x.code, "level": x.level, "text": x.text} for x in self.remarks]
         said = {"warnings": list(self.warnings), "notes": list(self.notes), "remarks": remarks}
-        on_demand = _on_demand(self)
-        return {**said, **_fields(self), **on_demand, "verdict": self.verdict}
+        return {**said, **_fields(self, nested=False), "verdict": self.verdict}
 
     def to_frame(self, table: int | str = 0) -> "pl.DataFrame":
         """A table, by position or title, as an unrounded polars frame."""
@@ -140,22 +136,25 @@ def _inert(cell: Cell) -> Cell:
     return f"'{cell}" if starts_formula else cell
 
 
-def _fields(record: Any) -> dict[str, Any]:
-    return {
-        each.name: _json(getattr(record, each.name))
-        for each in dataclasses.fields(record)
-        if each.metadata.get("json", True)
-        if each.metadata.get("null", True) or getattr(record, each.name) is not None
-    }
-
-
-def _on_demand(record: Any) -> dict[str, Any]:
-    return {name: _json(getattr(record, name)) for name in getattr(record, "_ON_DEMAND", ())}
+def _fields(record: Any, *, nested: bool) -> dict[str, Any]:
+    """A dataclass as JSON, by the marks in `_plain`."""
+    found: dict[str, Any] = {}
+    for each in dataclasses.fields(record):
+        value, marks = getattr(record, each.name), each.metadata
+        if not marks.get("json", True) or (nested and not marks.get("nested", True)):
+            continue
+        if marks.get("inline"):
+            found |= _json(value)
+        elif value is not None or marks.get("null", True):
+            found[each.name] = _json(value)
+    return found
 
 
 def _json(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):  # a result within another leaves its advice to that one
-        return _fields(value) | ({} if isinstance(value, Result) else _on_demand(value))
+    if hasattr(value, "to_dict") and not isinstance(value, Result):  # it has keys of its own
+        return _json(value.to_dict())
+    if dataclasses.is_dataclass(value):
+        return _fields(value, nested=True)
     value = plain(value)
     if isinstance(value, Mapping):
         return {str(key): _json(item) for key, item in value.items()}

@@ -7,11 +7,12 @@ from typing import Any
 from cyclopts import Group, Parameter
 
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import RandomFlags
-from rulworth.cli.values import given, numbers
+from rulworth.cli.values import numbers
 
 
 @Parameter(

@@ -9,9 +9,9 @@ from typing import Any, Literal, TypeVar
 from cyclopts import Group, Parameter
 
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
-from rulworth.cli.values import given
 from rulworth.domain.remark import Remarked, warning
 
 R = TypeVar("R", bound=Remarked)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import rulworth as rw
 from rulworth._errors import refusal
+from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.costing import CostFlags
 from rulworth.cli.reading import ReadFlags
-from rulworth.cli.values import given
 
 
 def decided(files: Sequence[Path], reading: ReadFlags, costs: CostFlags, *others: object) -> Result:

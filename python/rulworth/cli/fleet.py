@@ -7,13 +7,14 @@ from typing import Any
 from cyclopts import Group, Parameter
 
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.costing import CostFlags, data_to_cost
 from rulworth.cli.fit_lives import LivesFlags, fit_for_decision
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
-from rulworth.cli.values import as_flag, given, typed, with_costs
+from rulworth.cli.values import as_flag, typed, with_costs
 
 
 @Parameter(name="*", group=Group("The workshop and the spares", sort_key=15))

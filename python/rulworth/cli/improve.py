@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Literal
 
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.costing import CheckFlags, CostFlags, data_to_cost
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
-from rulworth.cli.values import given
 
 
 def improve(

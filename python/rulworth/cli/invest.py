@@ -7,10 +7,11 @@ from typing import Annotated, Any
 from cyclopts import Group, Parameter
 
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.fit_lives import LivesFlags, fit_for_decision
 from rulworth.cli.output import PlotOutput
-from rulworth.cli.values import OLD_NAME, given, renamed, typed, with_costs
+from rulworth.cli.values import OLD_NAME, renamed, typed, with_costs
 
 
 @Parameter(name="*", group=Group("The model", sort_key=10))

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 from cyclopts import Group, Parameter
 
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.costing import CheckFlags, CostFlags, data_to_cost
 from rulworth.cli.decide import decided
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
-from rulworth.cli.values import given, numbers
+from rulworth.cli.values import numbers
 from rulworth.domain.remark import note, warning
 
 if TYPE_CHECKING:

@@ -7,11 +7,12 @@ from typing import Literal
 from cyclopts import Group, Parameter
 
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.availability import MissionFlags
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.simulated import RandomFlags, model_from
-from rulworth.cli.values import given, numbers
+from rulworth.cli.values import numbers
 
 
 @Parameter(name="*", group=Group("The crack and its sensor", sort_key=10))

@@ -6,11 +6,11 @@ from typing import Annotated
 from cyclopts import Parameter
 
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.fit_degradation import SignalFlags
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.simulated import RandomFlags
-from rulworth.cli.values import given
 from rulworth.io.files import check_output
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from cyclopts import Group, Parameter
 
 import rulworth as rw
-from rulworth.cli.values import given
+from rulworth._plain import given
 
 if TYPE_CHECKING:
     from rulworth.io.predictions.collection import Predictions

@@ -4,6 +4,7 @@ import dataclasses
 from pathlib import Path
 
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.costing import CheckFlags, CostFlags
 from rulworth.cli.fleet import WorkshopFlags
@@ -11,7 +12,6 @@ from rulworth.cli.optimize import BusinessFlags, RuleFlags, SearchFlags, optimiz
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
-from rulworth.cli.values import given
 from rulworth.domain.remark import distinct, note
 from rulworth.io.files import check_output
 

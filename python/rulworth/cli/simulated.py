@@ -11,7 +11,7 @@ from cyclopts import Group, Parameter
 
 import rulworth as rw
 from rulworth._errors import refusal
-from rulworth.cli.values import given
+from rulworth._plain import given
 
 if TYPE_CHECKING:
     from rulworth.degradation.campaign import Campaign

@@ -10,6 +10,7 @@ from cyclopts import Parameter
 
 import rulworth as rw
 from rulworth._errors import InputError, refusal
+from rulworth._plain import given
 
 OLD_NAME = Parameter(show=False)
 """Marks a released flag that still works, and that the help leaves out for a better name."""
@@ -43,11 +44,6 @@ def check_whole(words: Sequence[str], arguments: Mapping[str, Any]) -> None:
     for flag, value in itertools.pairwise(parts):
         if flag in counts and _FRACTION.fullmatch(value) and not float(value).is_integer():
             raise refusal("not_whole", name=f"value of {flag}", value=float(value))
-
-
-def given(**flags: Any) -> dict[str, Any]:
-    """The flags that were set, so that the library's defaults serve for the rest."""
-    return {name: value for name, value in flags.items() if value is not None}
 
 
 def typed(flags: Mapping[str, Any], *but: str) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from rulworth.domain.checks import ROUNDING, life_bins
 from rulworth.domain.forecasts import Stated, forecast_of
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.process import Process
+from rulworth.domain.record import Ending
 from rulworth.domain.remark import Remark, warning
 from rulworth.domain.tally import Tally
 from rulworth.io.predictions.collection import Predictions
@@ -231,7 +232,7 @@ def _as_model(job: Job, steps: Ints, values: Floats) -> ModelPredictions:
         name=job.recipe.name,
         units=np.arange(1, len(life) + 1).astype(f"U{len(str(len(life)))}"),
         offsets=offsets,
-        life=life,
+        ending=np.full(len(life), Ending.FAILED),
         last_seen=life,
         time=time,
         forecast=forecast_of(Stated(predicted, None, job.levels[1:], stacked)),

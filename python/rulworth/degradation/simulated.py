@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -14,13 +14,13 @@ from rulworth.degradation.cluster import total_of
 from rulworth.degradation.cracks import Law, law_of
 from rulworth.degradation.jobs import alarm_units, scan_units
 from rulworth.domain.costs import Costs
-from rulworth.domain.observations import Observations
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.process import Process
 from rulworth.domain.remark import Remark, note
+from rulworth.domain.replay import Replay
 from rulworth.domain.rule import Rule
 from rulworth.domain.scan import Scan
-from rulworth.domain.source import Scanner, Seen
+from rulworth.domain.source import Scanner
 from rulworth.domain.tally import Tally
 
 BOGIE_COSTS = Costs(failure=100, preventive=50, inspection=10)
@@ -38,14 +38,11 @@ def costs_for(process: Process | None) -> Costs:
 
 @dataclass(frozen=True)
 class SimulatedUnits:
-    """Units that are simulated when they are asked for. Observing them keeps no rows."""
+    """Units that are simulated when they are asked for. Replaying them keeps no rows."""
 
     campaign: Campaign
     is_window = False
     alarm_when = None
-
-    def __reduce__(self) -> tuple[type[Self], tuple[Campaign]]:
-        return type(self), (replace(self.campaign, executor=None),)  # which cannot be pickled
 
     @property
     def name(self) -> str:
@@ -89,12 +86,13 @@ class SimulatedUnits:
             raise refusal("risk_and_quantile")
         return type(self)(replace(self.campaign, quantile=risk))
 
-    def observe(self, rule: Rule, bins: int | Literal["auto"] | None = None) -> Seen:
-        if rule.confirm_window is not None:  # a tally keeps only each unit's first alarm
-            model, remarks = self.at_risk(rule.risk).rows(rule.interval)
-            return Seen(Observations.of(model, rule), None, remarks)
-        tally, remarks = self.at_risk(rule.risk).campaign.tally(rule.interval, rule.threshold, bins)
-        return Seen(Observations.of_tally(tally, rule.interval), tally.alarm_counts, remarks)
+    def replay(self, rule: Rule, bins: int | Literal["auto"] | None = None) -> Replay:
+        units = self.at_risk(rule.risk)
+        if rule.response.looks_closer:  # a tally keeps only each unit's first alarm
+            model, remarks = units.rows(rule.interval)
+            return replace(Replay.of(model, rule), remarks=remarks)
+        tally, remarks = units.campaign.tally(rule.interval, rule.threshold, bins)
+        return replace(Replay.of_tally(tally, rule), remarks=remarks)
 
     def rows(
         self, interval: float, risks: Sequence[float] = (), most_units: int | None = None
@@ -102,14 +100,17 @@ class SimulatedUnits:
         # Rows state an uncertainty only if they have two quantiles.
         levels = [*risks, risks[0] / 2] if len(risks) == 1 else risks
         units = min(self.campaign.units, most_units or self.campaign.units)
-        executor = None if most_units else self.campaign.executor  # which may be closed by now
+        executor = None if most_units else self.campaign.executor  # a sample needs no cluster
         made = replace(self.campaign, units=units, executor=executor).predictions(interval, levels)
         return made.models[0], made.remarks
 
     def scanner(self, rule: Rule) -> Scanner | None:
-        if self.campaign.units <= _MOST_UNITS_IN_ROWS or rule.confirm_window is not None:
+        if self.campaign.units <= _MOST_UNITS_IN_ROWS or rule.response.looks_closer:
             return None
         return ScannedUnits(self.campaign)
+
+    def detached(self) -> Self:
+        return type(self)(replace(self.campaign, executor=None))
 
     def paths(self, units: int) -> tuple[Floats, Floats]:
         return self.campaign.paths(min(units, self.campaign.units))
@@ -117,18 +118,11 @@ class SimulatedUnits:
 
 @dataclass(frozen=True)
 class ScannedUnits(SimulatedUnits):
-    """A campaign under study. It is simulated once for each rule that is looked at closely."""
-
-    _seen: dict[object, Seen] = field(default_factory=dict, compare=False, repr=False)
+    """A campaign with too many units to keep their rows."""
 
     def at_risk(self, risk: float | None) -> Self:
         """A search may try risks beside a quantile that the user chose."""
         return self if risk is None else type(self)(replace(self.campaign, quantile=risk))
-
-    def observe(self, rule: Rule, bins: int | Literal["auto"] | None = None) -> Seen:
-        if (key := (rule.interval, rule.threshold, rule.risk, bins)) not in self._seen:
-            self._seen[key] = super().observe(rule, bins)
-        return self._seen[key]
 
     def scan(
         self, rule: Rule, thresholds: Floats, risks: Sequence[float], folds: int
@@ -140,7 +134,7 @@ class ScannedUnits(SimulatedUnits):
         scan, unexplained = total_of(work, job, self.campaign.executor)
         return scan, restart_warnings(unexplained, scan.checks)
 
-    def alarms(self, rule: Rule) -> tuple[Observations, Ints, Ints]:
+    def alarms(self, rule: Rule) -> tuple[Replay, Ints, Ints]:
         job = self.at_risk(rule.risk).campaign._job(rule.interval)
         work = functools.partial(alarm_units, threshold=rule.threshold)
         counts, _ = total_of(work, job, self.campaign.executor)
@@ -149,4 +143,4 @@ class ScannedUnits(SimulatedUnits):
         group = np.repeat(np.arange(len(groups)), [len(each) - 1 for each in groups])
         check = np.array([check for each in groups for check in each[1:]], np.int64)
         tally = Tally(life * float(job.step), first, count)
-        return Observations.of_tally(tally, rule.interval), group, check
+        return Replay.of_tally(tally, rule), group, check

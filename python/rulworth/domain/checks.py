@@ -32,21 +32,24 @@ def check_predictions(model: ModelPredictions, interval: float, checks: Ints) ->
     """The prediction at checks 1 to ``checks[u]`` of each unit u in turn; +inf before any row."""
     if model.forecast.counts_down:
         return _core.check_predictions(model.offsets, model.time, model.predicted, checks, interval)
-    starts = np.cumsum(checks) - checks
-    missed = np.minimum(life_bins(model.time, interval), model.per_row(checks))
-    latest = np.cumsum(np.bincount(model.per_row(starts) + missed, minlength=checks.sum() + 1))[:-1]
-    has_row = latest > np.repeat(model.offsets[:-1], checks)
-    return np.append(np.inf, model.predicted)[latest * has_row]
+    # A score stands until the next row. Each row is counted at the first check that can use it, so
+    # the running count of rows is the position of the latest, from 1.
+    first_place = np.cumsum(checks) - checks
+    checks_before = np.minimum(life_bins(model.time, interval), model.per_row(checks))
+    arriving = np.bincount(model.per_row(first_place) + checks_before, minlength=checks.sum() + 1)
+    latest = np.cumsum(arriving)[:-1]
+    is_own_row = latest > np.repeat(model.offsets[:-1], checks)
+    return np.append(np.inf, model.predicted)[np.where(is_own_row, latest, 0)]
 
 
 def watched_until(model: ModelPredictions, interval: float) -> Floats:
     """Each unit's last known age or, if its rows stop well before that, the age at its last row."""
     last_row = model.last_row_time
-    gap = model.last_seen - last_row - ROUNDING * interval
+    gap = model.least_life - last_row - ROUNDING * interval
     cut = gap > interval
     if cut.any():
         cut &= gap > model.longest_silence
-    return np.where(cut, last_row, model.last_seen)
+    return np.where(cut, last_row, model.least_life)
 
 
 def checks_seen(life: Floats, watched: Floats, interval: float) -> Ints:

@@ -20,19 +20,23 @@ def likely_lives(model: ModelPredictions, window: float) -> Floats:
     Only ranks matter, so this serves a score or a biased model. It is infinite where the rank is
     among those of the rows that outlasted the `window`.
     """
-    running = np.isnan(model.life) & (np.diff(model.offsets) > 0)
-    lives, margin = np.where(running, np.inf, model.last_seen), -model.forecast.urgency
-    left = model.per_row(model.last_seen) - model.time
-    known = (left > window) | model.per_row(~running)
-    soon = np.flatnonzero(known & (left <= window))
-    if not (running.any() and len(soon)):
+    running = model.censored & (np.diff(model.offsets) > 0)
+    lives = np.where(running, np.inf, model.least_life)
+    left = model.per_row(model.least_life) - model.time
+    is_known = (left > window) | model.per_row(~running)
+    failing = np.flatnonzero(is_known & (left <= window))
+    if not (running.any() and len(failing)):
         return lives
-    weight = np.ones(len(left)) if model.weight is None else model.per_row(model.weight)
-    by_margin = np.flatnonzero(known)[np.argsort(margin[known])]
-    before, last = np.append(0, np.cumsum(weight[by_margin])), model.offsets[1:][running] - 1
-    sides = (margin[by_margin].searchsorted(margin[last], side) for side in ("left", "right"))
-    rank = np.mean([before[each] for each in sides], axis=0)
-    by_life = soon[np.argsort(left[soon])]
-    matched = np.append(left[by_life], np.inf)[np.cumsum(weight[by_life]).searchsorted(rank)]
-    lives[running] = np.maximum(model.time[last] + matched, model.last_seen[running])
+    weight, margin = model.per_row(model.weight), -model.forecast.urgency
+    last_row = model.offsets[1:][running] - 1
+    # The weight of the known rows that look worse than each last row, with half of any that tie.
+    by_margin = np.flatnonzero(is_known)[np.argsort(margin[is_known])]
+    worse = np.append(0, np.cumsum(weight[by_margin]))
+    without_ties = worse[margin[by_margin].searchsorted(margin[last_row], "left")]
+    with_ties = worse[margin[by_margin].searchsorted(margin[last_row], "right")]
+    # The true RUL that has as much weight below it.
+    by_life = failing[np.argsort(left[failing])]
+    place = np.cumsum(weight[by_life]).searchsorted((without_ties + with_ties) / 2)
+    likely_left = np.append(left[by_life], np.inf)[place]
+    lives[running] = np.maximum(model.time[last_row] + likely_left, model.last_seen[running])
     return lives

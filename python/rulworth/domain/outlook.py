@@ -21,8 +21,12 @@ class Incidence:
     """Empty where none did."""
 
     def __post_init__(self) -> None:
-        time, alarmed, *rest = _columns(self, "within", "alarmed", *["failed"] * bool(self.failed))
-        vars(self)["failed"], failed = self.failed or (), rest[0] if rest else np.zeros(len(time))
+        if self.failed:
+            time, alarmed, failed = _columns(self, "within", "alarmed", "failed")
+        else:
+            time, alarmed = _columns(self, "within", "alarmed")
+            failed = np.zeros(len(time))
+            object.__setattr__(self, "failed", ())
         rises = np.diff([time, alarmed, failed], prepend=0) >= 0
         if not (rises.all() and np.isfinite(time).all() and np.all(alarmed + failed <= 1.001)):
             raise refusal("damaged_summary")

@@ -12,17 +12,16 @@ from rulworth import _validate
 from rulworth._errors import refusal
 from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.forecasts import AlarmWhen, Forecast, forecast_of
+from rulworth.domain.record import Record
 from rulworth.domain.remark import Remark
-from rulworth.domain.rule import Rule, quantity_of
 
-_PER_UNIT = ("units", "life", "last_seen", "marked", "removed", "entry", "weight", "origin")
 _UNEVEN = 0.1
 """The share of time in which the latest row is overdue, above which rows are uneven."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ModelPredictions:
-    """One model's rows, sorted by unit and then by time, in contiguous arrays.
+class ModelPredictions(Record):
+    """A record with one model's rows, sorted by unit and then by time, in contiguous arrays.
 
     Unit ``u`` owns rows ``offsets[u]:offsets[u + 1]``, which may be none. Time is the unit's age.
     """
@@ -31,28 +30,18 @@ class ModelPredictions:
     units: NDArray[np.str_]
     """Each unit's label."""
     offsets: Ints
-    life: Floats
-    """Each unit's age at failure; NaN if it has not been seen to fail."""
-    last_seen: Floats
-    """Each unit's last known age: its life if it failed, else the time of its last row."""
     time: Floats
     forecast: Forecast
     true_rul: Floats
     """The truth as given, cap and all; NaN where unknown."""
     marked: Bools | None = None
     """Whether a status column marks each unit as failed, where there is one."""
-    removed: Bools | None = None
-    """Whether each unit was taken out on condition before it failed, where the record says."""
-    entry: Floats | None = None
-    """Each unit's age when the record began to watch it, where units enter late."""
-    weight: Floats | None = None
-    """How many units of the fleet each stands for, where they were sampled."""
-    is_window: bool = False
-    """Whether time runs from the start of a window on long lives, and is not an age."""
-    origin: Floats | None = None
-    """Each unit's date at age 0, in units of time since 1970, where the times were dates."""
+    tells_removals: bool = False
+    """Whether the record tells a unit that was replaced from one that still runs."""
     no_cost: Remark | None = None
     """Why the rows can be scored one by one, but neither followed in time nor priced."""
+
+    BY_LIFE = (*Record.BY_LIFE, "units", "marked")
 
     @property
     def predicted(self) -> Floats:
@@ -102,7 +91,7 @@ class ModelPredictions:
     @property
     def is_one_decision(self) -> bool:
         """Whether each unit has one score, and all that is known is whether a failure followed."""
-        known = self.alarm_when and self.is_snapshot and np.isfinite(self.life).any()
+        known = self.alarm_when and self.is_snapshot and self.failed.any()
         return bool(known and np.isnan(self.true_rul).all())
 
     @property
@@ -134,7 +123,7 @@ class ModelPredictions:
         This is the row spacing, unless the rows are uneven and failures fall in their long gaps
         about as often as chance would have it. Then it is the longest gap.
         """
-        silences = (self.life - self.last_row_time)[~np.isnan(self.life)]
+        silences = (self.life - self.last_row_time)[~self.censored]
         expected = self._overdue_share * len(silences)
         explained = np.sum(silences > self.row_spacing) <= 1.1 * expected + 3 * np.sqrt(expected)
         return float(self._gaps().max()) if self.is_uneven and explained else self.row_spacing
@@ -145,7 +134,7 @@ class ModelPredictions:
         gaps = self._gaps()
         if gaps.max(initial=0) <= self.row_spacing:
             return 0.0
-        weight = 1 / np.maximum(1 - gaps / self.last_seen.mean(), 0.5)  # a long gap seldom fits
+        weight = 1 / np.maximum(1 - gaps / self.least_life.mean(), 0.5)  # a long gap seldom fits
         return float(
             np.sum(weight * np.maximum(gaps - self.row_spacing, 0)) / np.sum(weight * gaps)
         )
@@ -183,13 +172,6 @@ class ModelPredictions:
         """The model whose point prediction is its quantile at this risk; itself for None."""
         return self if risk is None else self.with_point(self.quantile(risk))
 
-    def under(self, rule: Rule) -> Self:
-        """The model as this rule reads it: at the rule's risk, or in the rule's direction."""
-        if bool(rule.alarm_when) != bool(self.alarm_when):
-            kinds = {"rule": rule.quantity, "gives": quantity_of(self.alarm_when)}
-            raise refusal("rule_for_other_forecast", model=self.name, **kinds)
-        return self.alarming(rule.alarm_when).at_risk(rule.risk)
-
     def alarming(self, side: AlarmWhen | None) -> Self:
         """The same scores, alarming on this side of a threshold."""
         if side == self.alarm_when:
@@ -210,14 +192,12 @@ class ModelPredictions:
         """The same rows with these point predictions, and no uncertainty."""
         return dataclasses.replace(self, forecast=Forecast(predicted))
 
-    def take(self, units: Ints | Bools) -> Self:
-        """These units, given as a mask or as positions, which may repeat."""
-        chosen = np.arange(len(self.units))[units]
+    def take(self, lives: Ints | Bools) -> Self:
+        chosen = np.arange(len(self.units))[lives]
         counts = np.diff(self.offsets)[chosen]
         offsets = np.concatenate([[0], np.cumsum(counts)])
         rows = np.arange(offsets[-1]) + np.repeat(self.offsets[chosen] - offsets[:-1], counts)
-        own = {k: v[chosen] for k in _PER_UNIT if (v := getattr(self, k)) is not None}
-        return dataclasses.replace(self._with_rows(rows, offsets), **own)
+        return Record.take(self._with_rows(rows, offsets), chosen)
 
     def keep_rows(self, keep: Bools) -> Self:
         """The rows where `keep` holds. Every unit stays, with its life."""

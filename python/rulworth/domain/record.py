@@ -159,9 +159,11 @@ class Record:
         """The age last seen or, for a failure between two inspections, the age half way."""
         return (self.lower + self.last_seen) / 2
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self, **changed: Any) -> dict[str, Any]:
         """The fields of this record alone, from which to make a kind of record that has more."""
-        return {each.name: getattr(self, each.name) for each in dataclasses.fields(Record)}
+        return {
+            each.name: getattr(self, each.name) for each in dataclasses.fields(Record)
+        } | changed
 
     def take(self, lives: Ints | Bools) -> Self:
         """These lives, given as a mask or as positions, which may repeat."""

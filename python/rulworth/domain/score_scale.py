@@ -16,6 +16,7 @@ from rulworth._types import Floats
 from rulworth.domain.checks import alarm_limit
 from rulworth.domain.forecasts import AlarmWhen, Forecast
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.rule import Rule
 
 
 class _TimeInAlarm(Forecast):
@@ -38,38 +39,38 @@ class ScoreScale:
     """Of each distinct score, rising."""
     urgencies: Floats
     """Those scores, from the worst, signed so that they fall."""
-    sign: float
+    scores: Forecast
+    """As the model gave them."""
     interval: float
 
     @classmethod
     def of(cls, model: ModelPredictions, interval: float) -> Self:
-        weight = np.ones(len(model.life)) if model.weight is None else model.weight
-        failures = weight[np.isfinite(model.life)].sum() or 1.0
+        lives = model.weight[~model.censored].sum() or 1.0
         negated, rank = np.unique(-model.forecast.urgency, return_inverse=True)
         # Every row moves the scale, so that no two scores fall within rounding error on it.
-        shares = np.maximum(model.per_row(weight) / failures, 1e-7)
+        shares = np.maximum(model.per_row(model.weight) / lives, 1e-7)
         times = np.cumsum(np.bincount(rank, shares), dtype=np.float64) * (
             model.row_spacing or interval
         )
         times[negated == -np.inf], times[negated == np.inf] = 0, np.inf  # always, and never
         scaled = dataclasses.replace(model, forecast=_TimeInAlarm(times[rank]))
-        return cls(scaled, times, -negated, 1 if model.alarm_when == "above" else -1, interval)
+        return cls(scaled, times, -negated, model.forecast, interval)
 
     def threshold(self, time: float) -> float:
         """A round threshold on the score that alarms at the same rows as this time."""
         reached = int(np.searchsorted(self.times, alarm_limit(time, self.interval), side="right"))
+        sign = 1 if self.scores.alarm_when == "above" else -1
         if reached == len(self.times):
-            return self.sign * threshold_between(self.urgencies[-1], -math.inf) + 0.0
-        start, alarming = (
-            (self.times[reached - 1], self.urgencies[reached - 1]) if reached else (0, math.inf)
-        )
+            return sign * threshold_between(self.urgencies[-1], -math.inf) + 0.0
+        start = self.times[reached - 1] if reached else 0
+        alarming = self.urgencies[reached - 1] if reached else math.inf
         along = max(time - start, 0) / (self.times[reached] - start)
-        return self.sign * threshold_between(alarming, self.urgencies[reached], along) + 0.0
+        return sign * threshold_between(alarming, self.urgencies[reached], along) + 0.0
 
-    def time_at(self, scores: ModelPredictions, threshold: float) -> float:
-        """The time that alarms at the same rows as this threshold on the scores."""
-        alarms = scores.forecast.alarms(threshold, self.interval)
-        return float(self.model.predicted[alarms].max(initial=0))
+    def in_time(self, rule: Rule) -> Rule:
+        """The rule that alarms at the same rows on this scale as that one does on the scores."""
+        time = self.model.predicted[rule.is_met(self.scores)].max(initial=0)
+        return rule.changed(threshold=time, alarm_when="below")
 
 
 def threshold_between(alarming: float, silent: float, along: float = 0.5) -> float:

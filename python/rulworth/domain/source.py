@@ -1,26 +1,16 @@
 """Where one model's predictions come from: a file's units, or a simulated campaign."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, Protocol, Self
+from typing import Literal, Protocol, Self
 
 from rulworth._types import Floats, Ints
 from rulworth.domain.costs import Costs
 from rulworth.domain.forecasts import AlarmWhen
-from rulworth.domain.observations import Observations
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark
+from rulworth.domain.replay import Replay
 from rulworth.domain.rule import Rule
 from rulworth.domain.scan import Scan
-from rulworth.domain.tally import AlarmCounts
-
-
-class Seen(NamedTuple):
-    """What a source shows of its units under one rule."""
-
-    observations: Observations
-    alarm_counts: AlarmCounts | None
-    """For the binned estimator."""
-    remarks: tuple[Remark, ...]
 
 
 class PredictionSource(Protocol):
@@ -64,7 +54,7 @@ class PredictionSource(Protocol):
     def at_risk(self, risk: float | None) -> Self:
         """The same units, with the RUL at this probability as their prediction."""
 
-    def observe(self, rule: Rule, bins: int | Literal["auto"] | None = None) -> Seen:
+    def replay(self, rule: Rule, bins: int | Literal["auto"] | None = None) -> Replay:
         """The units by life and first alarm. `bins` of λ add the counts behind fp and fn."""
 
     def rows(
@@ -74,6 +64,9 @@ class PredictionSource(Protocol):
 
     def scanner(self, rule: Rule) -> "Scanner | None":
         """The same units, if they are too many for rows and this rule can be tuned without."""
+
+    def detached(self) -> Self:
+        """The same units with no hold on a cluster, for a result to keep."""
 
     def paths(self, units: int) -> tuple[Floats, Floats] | None:
         """Times, and some units' true degradation at them, where that is known."""
@@ -90,5 +83,5 @@ class Scanner(PredictionSource, Protocol):
         A unit's fold is its number modulo `folds`.
         """
 
-    def alarms(self, rule: Rule) -> tuple[Observations, Ints, Ints]:
+    def alarms(self, rule: Rule) -> tuple[Replay, Ints, Ints]:
         """Groups of like units, and the group and the check of every alarm, if none is acted on."""

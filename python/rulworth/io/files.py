@@ -59,12 +59,17 @@ def read_bytes(path: PathLike, limit: int = -1) -> bytes:
         raise refusal("cannot_read", path=path, reason=error.strerror) from None
 
 
-def read_toml(path: PathLike) -> dict[str, Any]:
-    """A study, rule or model file."""
+def settings_text(path: PathLike) -> str:
+    """The text of a study, rule or model file."""
     raw = read_bytes(path, _LARGEST_SETTINGS_FILE + 1)
     if len(raw) > _LARGEST_SETTINGS_FILE:
         raise refusal("settings_file_too_large", path=path)
-    text = decode(raw).replace("\r\n", "\n").replace("\r", "\n")
+    return decode(raw).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_toml(path: PathLike, text: str | None = None) -> dict[str, Any]:
+    """What such a file holds. `text` is its own, if that has been read."""
+    text = settings_text(path) if text is None else text
     try:
         with contextlib.suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(text)

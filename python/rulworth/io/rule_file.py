@@ -2,23 +2,24 @@
 
 import dataclasses
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 from rulworth import _validate
 from rulworth._errors import refusal
-from rulworth._plain import Interval, PathLike, plain
+from rulworth._plain import Interval, PathLike, given, plain
 from rulworth.domain.costs import Costs, checked_costs
+from rulworth.domain.forecasts import AlarmWhen
 from rulworth.domain.labels import Labels
 from rulworth.domain.outlook import Group, Incidence, Outlook
 from rulworth.domain.remark import Remark, note
-from rulworth.domain.rule import Rule
-from rulworth.io.files import atomic_output
+from rulworth.domain.rule import Response, Rule, Schedule, Trigger
+from rulworth.io.files import atomic_output, settings_text
 from rulworth.io.stored import Format
 from rulworth.io.tables.dates import length_of
 
-_RULE_KEYS = tuple(each.name for each in dataclasses.fields(Rule))
 _COMMENTS = {
     "model": "whose predictions the rule is for",
     "interval": "check each unit this often",
@@ -41,6 +42,8 @@ _FORMAT = Format(
     "# A maintenance rule, for the --rule of `rulworth due`, `lcc` and `fleet`.\n",
     _COMMENTS,
 )
+_PRICED_AT = "# Keep this line. Priced at: "
+"""It is a comment, since a release that reads version 1 refuses any key that it does not know."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +56,8 @@ class Expected:
     """The share of units that fail in service."""
     bolder_than_record: bool = False
     """Whether units on record were removed before this rule would have acted."""
+    priced_at: str | None = None
+    """The `prices` behind these figures, by which an edit of the costs is noticed."""
 
     def __post_init__(self) -> None:
         _validate.non_negative("expected cost rate", self.cost_rate)
@@ -64,12 +69,26 @@ class Expected:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SavedRule(Rule):
+class SavedRule:
     """A rule with its model's name and its costs, and what the units that it was tuned on did.
 
     `optimize` gives one as its `rule`. One written by hand needs only an interval and a threshold.
     """
 
+    interval: float
+    """The time between checks."""
+    threshold: float
+    """A predicted RUL at or under this is an alarm. For a score it is in the score's own units."""
+    risk: float | None = None
+    """If given, the alarm comes when P(RUL ≤ threshold) reaches this."""
+    lead_time: float = 0.0
+    """The time from an alarm to the removal."""
+    confirm_window: float | None = None
+    """If given, an alarm is checked first, and stands only if the true RUL is at most this."""
+    alarm_when: AlarmWhen | None = None
+    """For a score: whether it alarms at or "above" the threshold, or at or "below" it."""
+    rule: Rule = field(init=False, repr=False, compare=False)
+    """Those six settings, as the rule that acts on them."""
     model: str | None = None
     """The name of the model whose predictions the rule is for."""
     time_unit: str | None = None
@@ -92,7 +111,9 @@ class SavedRule(Rule):
     """The files that it came from, which no output may replace."""
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        trigger = Trigger(self.threshold, self.risk, self.alarm_when)
+        rule = Rule(Schedule(self.interval), trigger, Response(self.lead_time, self.confirm_window))
+        vars(self).update(rule.to_dict(), rule=rule)
         Labels(self.currency, self.time_unit)
         _validate.non_negative("discount rate", self.discount_rate)
         _validate.one_of("estimator", self.estimator, ("exact", "window"))
@@ -104,12 +125,32 @@ class SavedRule(Rule):
     @property
     def settings(self) -> dict[str, Any]:
         """When to look and when to act, under the names of `life_cycle_cost`'s arguments."""
-        return {key: getattr(self, key) for key in _RULE_KEYS}
+        return self.rule.to_dict()
+
+    @property
+    def quantity(self) -> str:
+        """What is compared with the threshold, for a label."""
+        return self.rule.trigger.quantity
+
+    @property
+    def condition(self) -> str:
+        """When a unit alarms, in words: "its score is 0.5 or more"."""
+        return self.rule.condition
+
+    def condition_with(self, time: float | str) -> str:
+        """The same, with a threshold that is a RUL written as this, such as "20 hours"."""
+        return self.rule.condition_with(time)
+
+    def at(self, threshold: float) -> Self:
+        """The same rule with another threshold."""
+        return dataclasses.replace(self, threshold=threshold)
 
     @property
     def is_edited(self) -> bool:
-        """Whether it was changed after it was tuned."""
-        return self.tuned is not None and Rule(**self.settings) != self.tuned
+        """Whether it or its costs were changed after it was tuned."""
+        then = self.expected and self.expected.priced_at
+        is_repriced = then is not None and then != prices(self.costs, self.discount_rate)
+        return is_repriced or self.tuned not in (None, self.rule)
 
     def unit_of_time(self, given: str | None) -> str | None:
         """The unit that the user gave, which may not contradict the rule's own."""
@@ -130,8 +171,8 @@ class SavedRule(Rule):
 
     def save(self, path: PathLike) -> None:
         """Write the .toml file that `read_rule` reads back exactly."""
-        values = {key: getattr(self, key) for key in ("model", *_RULE_KEYS)} | vars(self)
-        del values["sources"]
+        values = {"model": self.model} | self.settings | vars(self)
+        del values["sources"], values["rule"]
         text = f"{_FORMAT.preamble}version = {_FORMAT.version}\n\n{''.join(_lines(values))}"
         records = [each for each in self.sources if not each.lower().endswith(".toml")]
         with atomic_output(path, inputs=records, suffixes=(".toml",)) as draft:
@@ -140,13 +181,17 @@ class SavedRule(Rule):
 
 def read_rule(path: PathLike) -> SavedRule:
     """Read a rule file, as `rulworth optimize --save-rule` and `result.rule.save` write it."""
-    values = _FORMAT.values(path) | {"sources": (str(path),)}
+    text = settings_text(path)
+    values = _FORMAT.values(path, text) | {"sources": (str(path),)}
+    if isinstance(expected := values.get("expected"), dict):
+        line = re.search(f"{re.escape(_PRICED_AT)}(.*)", text)
+        expected["priced_at"] = line and " ".join(line[1].split())
     if isinstance(summary := values.get("summary"), dict):
         if not isinstance(groups := summary.get("groups"), list):
             raise refusal("missing_file_key", key="groups", path=path)
         summary["new"] = _FORMAT.built(Incidence, summary.get("new"), path)
         summary["groups"] = tuple(_FORMAT.built(Group, each, path) for each in groups)
-    tables: dict[str, Any] = {"costs": Costs, "expected": Expected, "tuned": Rule}
+    tables: dict[str, Any] = {"costs": Costs, "expected": Expected, "tuned": Rule.of}
     for key, record in (tables | {"summary": Outlook}).items():
         if key in values:
             values[key] = _FORMAT.built(record, values[key], path)
@@ -156,6 +201,12 @@ def read_rule(path: PathLike) -> SavedRule:
 def as_rule(rule: "SavedRule | PathLike") -> SavedRule:
     """The rule that a user gave, or the one in the file that they named."""
     return rule if isinstance(rule, SavedRule) else read_rule(rule)
+
+
+def prices(costs: Costs | None, discount_rate: float) -> str:
+    """The figures that a cost rate is worked out from, as one line of text."""
+    paid = dataclasses.astuple(costs) if costs else ()
+    return ", ".join(f"{each:.15g}" for each in (*paid, discount_rate))
 
 
 def _meaning(time_unit: str) -> float | str:
@@ -171,7 +222,9 @@ def _lines(values: Mapping[str, Any]) -> Iterator[str]:
             yield f"{line:<28} # {_COMMENTS[key]}\n" if key in _COMMENTS else f"{line}\n"
     for key, record in tables.items():
         yield f"\n# {_COMMENTS[key]}\n[{key}]\n"
-        yield from (f"{k} = {_toml(v)}\n" for k, v in vars(record).items() if v is not None)
+        entries = record.to_dict() if isinstance(record, Rule) else vars(record)
+        for name, item in given(**entries).items():
+            yield f"{_PRICED_AT}{item}\n" if name == "priced_at" else f"{name} = {_toml(item)}\n"
 
 
 def _toml(value: Any) -> str:

@@ -1,6 +1,6 @@
 """The TOML files that rulworth writes and reads back, each with a version."""
 
-import dataclasses
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -34,9 +34,9 @@ class Format:
     def read(self, path: PathLike, record: Callable[..., Stored]) -> Stored:
         return self.built(record, self.values(path), path)
 
-    def values(self, path: PathLike) -> dict[str, Any]:
+    def values(self, path: PathLike, text: str | None = None) -> dict[str, Any]:
         """What a file holds, once its version is known to be one that can be read."""
-        values = read_toml(path)
+        values = read_toml(path, text)
         found = values.pop("version", None)
         if type(found) is not int or not 1 <= found < 10**9:
             raise refusal("no_file_version", path=path, **vars(self))
@@ -45,17 +45,17 @@ class Format:
         return values
 
     def built(self, record: Callable[..., Stored], values: object, path: PathLike) -> Stored:
-        """A dataclass from one table of the file."""
-        fields = dataclasses.fields(record)  # type: ignore[arg-type]
-        names = [each.name for each in fields if each.init]
+        """What `record` makes of one table of the file, whose keys are its arguments."""
+        arguments = inspect.signature(record).parameters
+        names = list(arguments)
         if not isinstance(values, dict):
             raise refusal("not_a_file_table", path=path, keys=names)
         for key in (key[:60] for key in values if key not in names):
             like = nearest(key, [*names, "version"])
             raise refusal("unknown_file_key", path=path, key=key, nearest=like, kind=self.kind)
-        for field in fields:
-            if field.default is dataclasses.MISSING and field.name not in values:
-                raise refusal("missing_file_key", key=field.name, path=path)
+        for name, argument in arguments.items():
+            if argument.default is argument.empty and name not in values:
+                raise refusal("missing_file_key", key=name, path=path)
         try:
             return record(**values)
         except InputError as error:

@@ -10,12 +10,12 @@ from rulworth import _validate
 from rulworth._errors import refusal
 from rulworth._types import Floats
 from rulworth.domain.life import even_shares
-from rulworth.domain.observations import Observations
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark, Remarked, warning
+from rulworth.domain.replay import Replay
 from rulworth.lifetimes.from_scipy import as_life, is_distribution
 from rulworth.missions.engine import WalledCrack, age_at, many_lives, pilot_lives
-from rulworth.renewal.incomplete import lives_of
+from rulworth.renewal.courses import lives_of
 from rulworth.renewal.recorded import RecordedUnits
 
 _QUANTILES = 2**14
@@ -48,21 +48,21 @@ class LifeSource(Remarked):
     def recorded(cls, model: ModelPredictions, interval: float | None = None) -> Self:
         """The lives that `lcc` finds at this interval, each starting like a unit of that age."""
         (units,) = RecordedUnits.of([model], "exact")
-        model, running = units.model, int(np.isnan(units.model.life).sum())
+        model, running = units.model, int(units.model.censored.sum())
         if running == len(model.life):
             raise refusal("no_failures")
         first_row = np.append(model.time, 0)[model.offsets[:-1]].clip(0)
-        starts = np.where(np.diff(model.offsets) > 0, first_row, model.last_seen)
-        if model.entry is not None:  # the record started late, but the next units' will not
+        starts = np.where(np.diff(model.offsets) > 0, first_row, model.least_life)
+        if model.has_late_entry:  # the record started late, but the next units' will not
             starts = np.where(model.entry > 0, starts.min(), starts)
-        elif not running and model.weight is None:
+        elif not running and not model.is_sampled:
             return cls(
                 lives=np.ascontiguousarray(model.life), starts=starts, remarks=units.inferred
             )
         step = model.row_spacing if interval is None else _validate.positive("interval", interval)
-        life = lives_of(Observations.unmonitored(model, step))
+        life = lives_of(Replay.unmonitored(model, step))
         lives = life.quantile(even_shares(_QUANTILES))
-        order = np.argsort(ages := np.fmax(model.life, model.last_seen))
+        order = np.argsort(ages := model.least_life)
         first, last = (ages[order].searchsorted(lives, side) for side in ("left", "right"))
         alike = order.take(first + np.arange(_QUANTILES) % np.maximum(last - first, 1), mode="clip")
         said = warning("lives_of_running_units", running=running, units=len(model.life))

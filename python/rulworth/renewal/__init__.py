@@ -1,1 +1,1 @@
-"""From first alarms and lives to a cost: endings, the cost rate, the chain and the baselines."""
+"""From first alarms and lives to a cost: renewals, the cost rate, the chain and the baselines."""

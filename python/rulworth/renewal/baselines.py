@@ -1,21 +1,22 @@
 """What the same lives cost without the model: run to failure, the best age, and perfection."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from rulworth._plain import DETAIL, IF_ANY
 from rulworth._types import Floats, Ints
 from rulworth.domain.checks import life_bins
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
+from rulworth.domain.rule import Rule
 from rulworth.lifetimes.empirical import EmpiricalLife
 from rulworth.renewal.chain import Chain
-from rulworth.renewal.endings import Endings
-from rulworth.renewal.incomplete import lives_of
-from rulworth.renewal.replacement import best_age
+from rulworth.renewal.courses import lives_of
+from rulworth.renewal.renewals import Renewals
+from rulworth.renewal.replacement import age_step, best_age
 from rulworth.renewal.settings import Settings
-from rulworth.renewal.unaided import age_step, as_today, at_age, by_age, removals_today
+from rulworth.renewal.unaided import as_today, at_age, by_age, shows_today
 from rulworth.renewal.window import under_alarms
 
 
@@ -30,6 +31,24 @@ class PolicyCost:
     cost_rate: float
     spending: tuple[float, float, float] = field(metadata=DETAIL, repr=False)
     """The parts of `lcc`: failures, preventive removals and inspections."""
+
+    @classmethod
+    def of(cls, renewals: Renewals, chain: Chain, /, **others: Any) -> Self:
+        """From how units end, and the chain of that. `others` are the fields of a subclass."""
+        (failures, preventive, inspections), spending = chain.counts(), chain.spending()
+        return cls(
+            lcc=sum(spending),
+            failures=failures,
+            preventive=preventive,
+            inspections=inspections,
+            cost_rate=chain.settings.cost_rate(renewals),
+            spending=spending,
+            **others,
+        )
+
+    @classmethod
+    def under(cls, settings: Settings, renewals: Renewals, **others: Any) -> Self:
+        return cls.of(renewals, Chain.of(renewals, settings), **others)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,69 +74,44 @@ class Baselines:
         return {**today, "run_to_failure": self.run_to_failure, **aged}
 
 
-def figures(endings: Endings, chain: Chain) -> dict[str, Any]:
-    """The fields of a `PolicyCost`."""
-    failures, preventive, inspections = chain.counts()
-    spending = chain.spending()
-    return {
-        "lcc": sum(spending),
-        "failures": failures,
-        "preventive": preventive,
-        "inspections": inspections,
-        "cost_rate": endings.cost_rate(chain.settings.costs, chain.settings.discount_rate),
-        "spending": spending,
-    }
-
-
 def baselines_of(lives: EmpiricalLife, settings: Settings) -> Baselines:
     """The baselines that need only the lives, on the same chain."""
     interval = settings.interval
     age = best_age(lives, settings.costs, settings.discount_rate, age_step(lives)).time
-    never = _priced(at_age(lives, interval, None), settings)
-    aged = _priced(at_age(lives, interval, age), settings) if age else never
     return Baselines(
-        run_to_failure=PolicyCost(**never),
-        best_age=AgeCost(**aged, age=age),
-        perfect=PolicyCost(**_priced(foreseen(lives, interval, settings.lead_time), settings)),
+        run_to_failure=PolicyCost.under(settings, at_age(lives, interval, None)),
+        best_age=AgeCost.under(settings, at_age(lives, interval, age), age=age),
+        perfect=PolicyCost.under(settings, _foreseen(lives, settings.rule)),
     )
 
 
-def baselines_on(observed: Observations, settings: Settings) -> Baselines:
+def baselines_on(replay: Replay, settings: Settings) -> Baselines:
     """All the baselines on these units, today's practice among them."""
-    if observed.is_window:
-        never = _priced(by_age(observed, None), settings)
-        alarm = _last_chance(np.nan_to_num(observed.life), settings.interval, settings.lead_time)
-        perfect = _priced(
-            under_alarms(replace(observed, alarm=alarm), settings.lead_time), settings
-        )
+    if replay.is_window:
+        never, alarm = by_age(replay, None), _last_chance(np.nan_to_num(replay.life), settings.rule)
         found = Baselines(
-            run_to_failure=PolicyCost(**never),
-            best_age=AgeCost(**never, age=None),
-            perfect=PolicyCost(**perfect),
+            run_to_failure=PolicyCost.under(settings, never),
+            best_age=AgeCost.under(settings, never, age=None),
+            perfect=PolicyCost.under(settings, under_alarms(replace(replay, alarm=alarm))),
         )
     else:
-        found = baselines_of(lives_of(observed), settings)
-    if removals_today(observed, settings) is None:
+        found = baselines_of(lives_of(replay), settings)
+    if not shows_today(replay, settings):
         return found
-    return replace(found, current=PolicyCost(**_priced(as_today(observed, settings), settings)))
+    return replace(found, current=PolicyCost.under(settings, as_today(replay, settings)))
 
 
-def rival_rates(observed: Observations, settings: Settings) -> dict[str, float]:
+def rival_rates(replay: Replay, settings: Settings) -> dict[str, float]:
     """The cost rate of each policy that could be kept. With no best age, that is run to failure."""
-    found = baselines_on(observed, settings)
+    found = baselines_on(replay, settings)
     return {key: x.cost_rate for key, x in (found.rivals() | {"best_age": found.best_age}).items()}
 
 
-def _priced(endings: Endings, settings: Settings) -> dict[str, Any]:
-    return figures(endings, Chain.of(endings, settings))
+def _foreseen(lives: EmpiricalLife, rule: Rule) -> Renewals:
+    return Renewals.of(lives.life, _last_chance(lives.life, rule), lives.weight, rule)
 
 
-def foreseen(lives: EmpiricalLife, interval: float, lead_time: float = 0.0) -> Endings:
-    """An alarm at the last check that leaves time for the removal."""
-    alarm = _last_chance(lives.life, interval, lead_time)
-    return Endings.of(lives.life, alarm, lives.weight, interval, lead_time)
-
-
-def _last_chance(life: Floats, interval: float, lead_time: float) -> Ints:
-    in_time = np.maximum(life_bins(life - lead_time, interval), 1)
-    return np.minimum(in_time, life_bins(life, interval))
+def _last_chance(life: Floats, rule: Rule) -> Ints:
+    """The last check at which an alarm leaves time for the removal, or else the first."""
+    in_time = np.maximum(life_bins(life - rule.lead_time, rule.interval), 1)
+    return np.minimum(in_time, life_bins(life, rule.interval))

@@ -7,9 +7,10 @@ import numpy as np
 
 from rulworth._types import Floats, Ints
 from rulworth.domain.checks import life_bins
+from rulworth.domain.rule import Rule
 from rulworth.domain.tally import AlarmCounts
 from rulworth.lifetimes.empirical import EmpiricalLife
-from rulworth.renewal.endings import Endings
+from rulworth.renewal.renewals import Renewals
 from rulworth.renewal.settings import refuse_long_binned
 from rulworth.renewal.sums import totals
 
@@ -58,7 +59,7 @@ class BinnedRates:
         """The whole intervals left, i, for each cell of `alarm`."""
         return self.bins[:, None] - np.arange(self.alarm.shape[1])
 
-    def endings(self) -> Endings:
+    def renewals(self) -> Renewals:
         """One cycle of the chain. A failure falls in the middle of its interval."""
         unflagged = np.maximum(1 - np.cumsum(self.alarm, axis=1), 0) * (self.left >= 0)
         passing = np.sum(self.chance[:, None] * unflagged, axis=0)
@@ -67,11 +68,11 @@ class BinnedRates:
         moves_on = np.minimum(_ratio(np.append(passing[1:], 0), passing), 1 - fails)
         reaches = np.cumprod(np.append(1.0, moves_on[:-1]))
         states = np.arange(len(passing))
-        return Endings.of(
+        return Renewals.of(
             np.append((states + 0.5) * self.interval, np.full(len(states), np.inf)),
             np.append(np.zeros_like(states), states + 1),
             np.append(reaches * fails, reaches * (1 - fails - moves_on)),
-            self.interval,
+            Rule.of(self.interval, threshold=self.interval),
         )
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from rulworth._errors import refusal
 from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.checks import life_bins
-from rulworth.renewal.endings import Endings
+from rulworth.renewal.renewals import Renewals
 from rulworth.renewal.settings import Settings
 from rulworth.renewal.sums import from_here_on, totals
 
@@ -38,15 +38,15 @@ class Chain:
     """The closer looks that it pays for on leaving from each state."""
 
     @classmethod
-    def of(cls, endings: Endings, settings: Settings) -> Self:
-        if endings.in_service is not None:  # no whole life is seen, so every figure is NaN
+    def of(cls, renewals: Renewals, settings: Settings) -> Self:
+        if renewals.in_service is not None:  # no whole life is seen, so every figure is NaN
             return cls(settings, *np.full((4, 1), np.nan))
-        last, failed, paid = _within_horizon(endings, settings)
-        weight = endings.weight / endings.weight.sum()
+        last, failed, paid = _within_horizon(renewals, settings)
+        weight = renewals.weight / renewals.weight.sum()
         fails, removed = totals(last, weight * failed), totals(last, weight * ~failed)
         pays = from_here_on(totals(paid, weight, len(fails)))
         pays[0] = 0
-        return cls(settings, fails, removed, pays, totals(last, weight * endings.looks))
+        return cls(settings, fails, removed, pays, totals(last, weight * renewals.looks))
 
     @property
     def is_known(self) -> bool:
@@ -103,7 +103,7 @@ class Chain:
         return csr_array(entries, shape=(failure + 1, failure + 1))
 
     def influence(self) -> "Influence":
-        """How the life-cycle cost answers to a change in the weights of the endings."""
+        """How the life-cycle cost answers to a change in the weights of the renewals."""
         costs, steps = self.settings.costs, self.settings.transitions
         by_age = np.append(0, costs.failure * self.fails + costs.preventive * self.removed)
         by_age[1:] += costs.confirm * self.looks
@@ -138,30 +138,30 @@ class Chain:
 
 @dataclass(frozen=True, eq=False)
 class Influence:
-    """The derivative of the life-cycle cost by the chance of an ending."""
+    """The derivative of the life-cycle cost by the chance of a renewal."""
 
     settings: Settings
     worth: Floats
     """By age in steps: what a cost of 1 at that age, in every unit, adds."""
     successors: Floats
-    """By age in steps: what the units that follow one ending at that age add."""
+    """By age in steps: what the units that follow one renewal at that age add."""
 
-    def of(self, endings: Endings) -> tuple[Floats, Ints]:
-        """Each ending's derivative, and the steps of the horizon that it takes up."""
+    def of(self, renewals: Renewals) -> tuple[Floats, Ints]:
+        """Each renewal's derivative, and the steps of the horizon that it takes up."""
         costs = self.settings.costs
-        last, failed, paid = _within_horizon(endings, self.settings)
-        action = np.where(failed, costs.failure, costs.preventive) + costs.confirm * endings.looks
+        last, failed, paid = _within_horizon(renewals, self.settings)
+        action = np.where(failed, costs.failure, costs.preventive) + costs.confirm * renewals.looks
         action = action * self.worth[last + 1]
         checks = np.cumsum(self.worth[: paid.max() + 1])[paid] - self.worth[0]
         derivative = action + costs.inspection * checks + self.successors[last + 1]
         return derivative, np.minimum(last + 1, self.settings.transitions)
 
 
-def _within_horizon(endings: Endings, settings: Settings) -> tuple[Ints, Bools, Ints]:
-    """Each ending's last state, whether it fails from there, and its last state that pays."""
-    bins, n = life_bins(endings.time, settings.interval), settings.states - 1
-    paid = np.minimum(endings.inspections, max(n - 1, 0))
-    return np.minimum(bins, n), endings.failed & (bins <= n), paid
+def _within_horizon(renewals: Renewals, settings: Settings) -> tuple[Ints, Bools, Ints]:
+    """Each renewal's last state, whether it fails from there, and its last state that pays."""
+    bins, n = life_bins(renewals.time, settings.interval), settings.states - 1
+    paid = np.minimum(renewals.inspections, max(n - 1, 0))
+    return np.minimum(bins, n), renewals.failed & (bins <= n), paid
 
 
 def _padded(values: Floats, size: int) -> Floats:

@@ -13,9 +13,9 @@ from rulworth._plain import Interval
 from rulworth._types import Floats
 from rulworth.domain.advice import Saving
 from rulworth.domain.checks import ROUNDING, checks_until, life_bins
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
 from rulworth.renewal.baselines import rival_rates
-from rulworth.renewal.incomplete import endings_of
+from rulworth.renewal.incomplete import renewals_of
 from rulworth.renewal.removals import NO_LIFE_LEFT
 from rulworth.renewal.settings import Settings
 
@@ -23,25 +23,23 @@ SEVERAL = 3
 """The most life left, in multiples of the expected life left, or of the interval if longer."""
 
 
-def as_expected(observed: Observations, settings: Settings) -> Observations:
+def as_expected(replay: Replay) -> Replay:
     """The units that left before any alarm, with one when their expected life left says so.
 
-    A score does not count down, so it is taken to alarm at the last check.
+    A score does not count down, so it is taken to alarm at the last check that is in time.
     """
-    left = settings.interval + settings.lead_time if settings.alarm_when else settings.threshold
-    return _alarmed(observed, left)
+    rule = replay.rule
+    return _alarmed(replay, rule.notice if rule.alarm_when else rule.threshold)
 
 
-def extremes(observed: Observations, settings: Settings) -> tuple[Observations, Observations]:
+def extremes(replay: Replay) -> tuple[Replay, Replay]:
     """The units as they would be if the removed ones had no life left, and several times more."""
-    assert observed.removal is not None
-    at, interval = observed.removal, observed.interval
-    unseen = observed.cut_off & (observed.alarm > checks_until(np.nan_to_num(at), interval))
-    recorded = dataclasses.replace(observed, alarm=np.where(unseen, 0, observed.alarm))
-    long = _lasting(recorded, at + SEVERAL * np.maximum(observed.life - at, interval))
-    return _lasting(recorded, at * (1 + NO_LIFE_LEFT)), _alarmed(
-        long, interval + settings.lead_time
-    )
+    left_at, interval = replay.last_seen, replay.interval
+    is_assumed = replay.estimated & (replay.alarm > checks_until(left_at, interval))
+    recorded = dataclasses.replace(replay, alarm=np.where(is_assumed, 0, replay.alarm))
+    short = _lasting(recorded, left_at * (1 + NO_LIFE_LEFT))
+    long = _lasting(recorded, left_at + SEVERAL * np.maximum(replay.life - left_at, interval))
+    return short, _alarmed(long, replay.rule.notice)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -52,13 +50,12 @@ class CutOff:
     rivals: dict[str, Floats]
 
     @classmethod
-    def of(cls, observed: Observations, settings: Settings) -> Self | None:
+    def of(cls, replay: Replay, settings: Settings) -> Self | None:
         """For units as they were estimated; None if none was removed on condition."""
-        if not observed.cut_off.any():
+        if not replay.estimated.any():
             return None
-        cases = observed, *extremes(observed, settings)
-        endings = (endings_of(each, settings.lead_time)[0] for each in cases)
-        model = np.array([x.cost_rate(settings.costs, settings.discount_rate) for x in endings])
+        cases = replay, *extremes(replay)
+        model = np.array([settings.cost_rate(renewals_of(each)) for each in cases])
         own, *others = (rival_rates(each, settings) for each in cases)
         rivals = {key: np.array([x[key] for x in others]) - rate for key, rate in own.items()}
         return cls(model[1:] - model[0], rivals)
@@ -86,21 +83,21 @@ def _widened(interval: Interval, shifts: Floats) -> Interval:
     return interval[0] + float(shifts.min(initial=0)), interval[1] + float(shifts.max(initial=0))
 
 
-def _lasting(observed: Observations, life: Floats) -> Observations:
-    life, last_seen, watched = (
-        np.where(observed.cut_off, life, age)
-        for age in (observed.life, observed.last_seen, observed.watched)
+def _lasting(replay: Replay, life: Floats) -> Replay:
+    return dataclasses.replace(
+        replay,
+        estimated_life=np.where(replay.estimated, life, np.nan),
+        watched=np.where(replay.estimated, life, replay.watched),
     )
-    return dataclasses.replace(observed, life=life, last_seen=last_seen, watched=watched)
 
 
-def _alarmed(observed: Observations, left: float) -> Observations:
+def _alarmed(replay: Replay, left: float) -> Replay:
     """Units that left with no alarm get one at their first later check with so much life left."""
-    if observed.removal is None or not (rows := observed.cut_off & (observed.alarm == 0)).any():
-        return observed
-    life, interval = observed.life[rows], observed.interval
+    if not (rows := replay.left_unalarmed).any():
+        return replay
+    life, interval = replay.life[rows], replay.interval
     due = np.ceil((life - left) / interval - ROUNDING).clip(0).astype(np.int64)
-    check = np.maximum(due, checks_until(observed.removal[rows], interval) + 1)
-    alarm = observed.alarm.copy()
+    check = np.maximum(due, checks_until(replay.last_seen[rows], interval) + 1)
+    alarm = replay.alarm.copy()
     alarm[rows] = np.where(check <= life_bins(life, interval), check, 0)
-    return dataclasses.replace(observed, alarm=alarm)
+    return dataclasses.replace(replay, alarm=alarm)

@@ -1,11 +1,26 @@
-"""The renewal-reward cost rate: what one unit's service costs, over how long it lasts."""
+"""The renewal-reward cost rate: what one unit's service costs, over how long it lasts.
 
+A *ledger* is a cycle with its removals and checks priced. It has three rows: that routine cost,
+the time in service, and the failures. Ledgers add, and any cost of a failure can be put in later.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rulworth._types import Floats
 from rulworth.domain.costs import Costs
+
+ROUTINE, SERVICE, FAILURES = range(3)
+"""The rows of a ledger."""
+
+
+def cost_rate(ledger: Floats | Sequence[Floats | float], failure_cost: float) -> Floats:
+    """The cost per unit of time in service, in the long run."""
+    spent = ledger[ROUTINE] + failure_cost * ledger[FAILURES]
+    with np.errstate(divide="ignore"):  # in a window, every unit may alarm before it has served
+        return np.asarray(np.divide(spent, ledger[SERVICE]))
 
 
 class Cycle(NamedTuple):
@@ -18,13 +33,14 @@ class Cycle(NamedTuple):
     looks: Floats | float = 0.0
     """The closer looks that alarms were given."""
 
+    def ledger(self, costs: Costs) -> Floats:
+        checking = costs.inspection * self.inspections + costs.confirm * self.looks
+        routine = costs.preventive * self.removals + checking
+        return np.array(np.broadcast_arrays(routine, self.service, self.failures))
+
     def cost(self, costs: Costs) -> Floats:
         """What the cycle costs in all."""
-        actions = costs.failure * self.failures + costs.preventive * self.removals
-        return np.asarray(
-            actions + costs.inspection * self.inspections + costs.confirm * self.looks
-        )
+        return np.asarray(self.ledger(costs)[ROUTINE] + costs.failure * self.failures)
 
     def cost_rate(self, costs: Costs) -> Floats:
-        """The cost per unit of time in service, in the long run."""
-        return self.cost(costs) / self.service
+        return cost_rate(self.ledger(costs), costs.failure)

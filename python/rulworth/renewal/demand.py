@@ -58,23 +58,28 @@ def demand_of(
     kind, leaving = _first_ends(units, rule, outlook, time)
     count = np.bincount(kind)
     new = _ends_by(outlook.new, np.array([rule.interval]), rule, outlook, time[:-1])[:, 0]
-    # What a new unit and its successors add, by the time that is left when it is fitted.
-    renewals = np.diff(new.sum(axis=0), prepend=0)
-    added, at_least = new.copy(), [np.ones(new.shape[1]), new.sum(axis=0)]
-    term = new
-    while at_least[-1][-1] > 1e-10 and len(at_least) < 100 * MOST_LIVES:
-        term = np.array([np.convolve(each, renewals)[: len(each)] for each in term])
-        added += term
-        at_least.append(term.sum(axis=0))
-    left = np.append(np.arange(new.shape[1])[::-1], 0)
+    added, at_least = _successors(new)
+    # A position's first unit leaves in some step of time, and its successors have the rest.
     first = np.diff(leaving.sum(axis=0), prepend=0)
-    removals, failures = leaving[:, :, -1] @ count + added[:, left] @ (count @ first)
-    tails = np.column_stack([np.ones(len(count)), first @ np.array(at_least)[:, left].T])
-    chances = -np.diff(tails, append=0)
+    steps_left = np.append(np.arange(new.shape[1])[::-1], 0)
+    removals, failures = leaving[:, :, -1] @ count + added[:, steps_left] @ (count @ first)
+    needs_at_least = np.column_stack([np.ones(len(count)), first @ at_least[:, steps_left].T])
     # The record is a sample too, and its error is shared by all the positions.
     error = outlook.rate_error * max(removals + failures - units.is_due.sum(), 0)
-    spares = _covering(chances, count, service_level, error)
-    return Demand(float(removals), float(failures), spares, tails[kind, 1].clip(0, 1))
+    spares = _covering(-np.diff(needs_at_least, append=0), count, service_level, error)
+    return Demand(float(removals), float(failures), spares, needs_at_least[kind, 1].clip(0, 1))
+
+
+def _successors(new: Floats) -> tuple[Floats, Floats]:
+    """From a new unit's chances of a removal and of a failure by each time: how many of each it
+    and its successors add, and the chance that at least 0, 1, 2… of them have left."""
+    renewal = np.diff(new.sum(axis=0), prepend=0)
+    generation, added, at_least = new, new.copy(), [np.ones(new.shape[1]), new.sum(axis=0)]
+    while at_least[-1][-1] > 1e-10 and len(at_least) < 100 * MOST_LIVES:
+        generation = np.array([np.convolve(each, renewal)[: len(each)] for each in generation])
+        added += generation
+        at_least.append(generation.sum(axis=0))
+    return added, np.array(at_least)
 
 
 def _first_ends(
@@ -87,23 +92,22 @@ def _first_ends(
     else:
         place = outlook.group_of(units.margin, units.age)
         phase, waits = _next_checks(units.age, rule.interval)
-    codes, kind = np.unique(
-        np.where(units.is_due, -1, place * len(waits) + phase), return_inverse=True
-    )
+    # Units of one group with the same wait are of one kind. Those that are due come first.
+    code = np.where(units.is_due, -1, place * len(waits) + phase)
+    codes, kind = np.unique(code, return_inverse=True)
+    its_place, its_phase = np.divmod(codes, len(waits))
     leaving = np.zeros((2, len(codes), len(time)))
-    if codes[0] < 0:
-        leaving[:, 0] = _after_alarms(
-            lambda by: by >= -ROUNDING * rule.interval, rule, outlook, time
-        )
-        if not rule.lead_time:  # it is removed at once, and is known to be running
-            leaving[:, 0] = [[1], [0]]
+    if units.is_due.any() and rule.lead_time:
+        rounding = ROUNDING * rule.interval
+        leaving[:, 0] = _after_alarms(lambda by: by >= -rounding, rule, outlook, time)
+    elif units.is_due.any():  # it is removed at once, and is known to be running
+        leaving[:, 0] = [[1], [0]]
     for index, group in enumerate(outlook.groups):
-        own = codes // len(waits) == (group.band if units.age is None else index)
-        alike = sum(each.share for each in outlook.groups if each.band == group.band)
-        weight = group.share / alike if units.age is None else 1
-        leaving[:, own] += weight * _ends_by(
-            group, waits[codes[own] % len(waits)], rule, outlook, time
-        )
+        own, weight = its_place == index, 1.0
+        if units.age is None:  # it may be in any group of its band
+            in_band = sum(each.share for each in outlook.groups if each.band == group.band)
+            own, weight = its_place == group.band, group.share / in_band
+        leaving[:, own] += weight * _ends_by(group, waits[its_phase[own]], rule, outlook, time)
     return kind, leaving
 
 
@@ -122,7 +126,8 @@ def _ends_by(curve: Incidence, waits: Floats, rule: Rule, outlook: Outlook, time
 
     def alarmed(by: Floats) -> Floats:
         checks = np.floor((by - waits[:, None]) / rule.interval + ROUNDING)
-        return outlook.shares(curve, (waits[:, None] + checks * rule.interval) * (checks >= 0))[0]
+        last_check = np.where(checks >= 0, waits[:, None] + checks * rule.interval, 0)
+        return outlook.shares(curve, last_check)[0]
 
     ends = _after_alarms(alarmed, rule, outlook, time)
     ends[1] += outlook.shares(curve, time)[1]
@@ -134,7 +139,7 @@ def _after_alarms(
 ) -> Floats:
     """The removals and the failures that follow the share `alarmed` by each time."""
     lead, late = rule.lead_time, outlook.too_late
-    failed = np.mean([alarmed(time - lead * share) for share in _LATE[: 4 if lead else 1]], axis=0)
+    failed = np.mean([alarmed(time - lead * share) for share in (_LATE if lead else [0])], axis=0)
     return np.array([(1 - late) * alarmed(time - lead), late * failed])
 
 
@@ -149,7 +154,7 @@ def _covering(chances: Floats, count: Ints, level: float, error: float) -> int:
     sd = math.sqrt(max(variance, 0))
     if sd >= _NORMAL_FROM:
         quantile = mean + NormalDist().inv_cdf(level) * sd
-    else:
+    else:  # the exact law of the sum, by Fourier transform, on a window about its mean
         size = 32 * _NORMAL_FROM + len(needs)
         start = max(round(mean) - size // 2, 0)
         spectrum = np.prod(np.fft.rfft(chances, size) ** count[:, None], axis=0)

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rulworth._plain import Interval
-from rulworth._types import Floats, Ints
+from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.advice import Saving
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
 from rulworth.renewal.chain import Chain
-from rulworth.renewal.endings import Endings
-from rulworth.renewal.outcomes import FAILURES, ROUTINE, SERVICE, Outcomes, cost_rate_of, scores
-from rulworth.renewal.settings import Settings
+from rulworth.renewal.contributions import Contributions
+from rulworth.renewal.cycle import FAILURES, ROUTINE, SERVICE, cost_rate
+from rulworth.renewal.renewals import Renewals
 
 _DRAWS = 4000
 _EVEN_ENDS = 0.025, 0.975
@@ -38,35 +38,36 @@ class Pairs(NamedTuple):
     second: Ints
 
 
-def rate_interval(outcomes: Outcomes, failure_cost: float) -> Interval:
+def rate_interval(units: Contributions, failure_cost: float) -> Interval:
     """The interval of a policy's cost rate."""
-    return _ends(_rates(_resampled([outcomes])[0], failure_cost), _levels(outcomes))
+    return _ends(_rates(_resampled([units])[0], failure_cost), _levels(units))
 
 
-def lcc_outcomes(observed: Observations, chain: Chain) -> Outcomes:
-    """A rule's outcomes with two more scores: the change in the LCC, and the steps taken up."""
+def lcc_contributions(replay: Replay, chain: Chain) -> Contributions:
+    """With two rows below the ledger: the change in the LCC, and the steps taken up."""
     influence = chain.influence()
 
-    def scoring(endings: Endings, settings: Settings) -> Floats:
-        return np.vstack([scores(endings, settings), *influence.of(endings)])
+    def measure(renewals: Renewals) -> Floats:
+        return np.vstack([chain.settings.ledger(renewals), *influence.of(renewals)])
 
-    return Outcomes.under_rule(observed, chain.settings, scoring)
+    return Contributions.under_rule(replay, measure)
 
 
-def lcc_interval(outcomes: Outcomes, lcc: float) -> Interval:
-    """The interval of the life-cycle cost, from `lcc_outcomes`.
+def lcc_interval(units: Contributions, lcc: float) -> Interval:
+    """The interval of the life-cycle cost, from `lcc_contributions`.
 
     A draw's life-cycle cost is the estimate, plus its first-order change, scaled by how many more
     units the draw uses up. This is exact for short and for long horizons.
     """
-    (change, steps), (drawn_change, drawn_steps) = outcomes.means[3:], _resampled([outcomes])[0][3:]
+    *_, change, steps = units.means
+    *_, drawn_change, drawn_steps = _resampled([units])[0]
     used_up = steps / np.maximum(drawn_steps, _LEAST_SERVICE * steps)
-    return _ends(np.maximum(lcc + (drawn_change - change) * used_up, 0), _levels(outcomes))
+    return _ends(np.maximum(lcc + (drawn_change - change) * used_up, 0), _levels(units))
 
 
 def excess_intervals(
-    first: Outcomes,
-    second: Outcomes,
+    first: Contributions,
+    second: Contributions,
     failure_cost: float,
     pairs: Pairs | None = None,
     *,
@@ -85,24 +86,24 @@ def excess_intervals(
 
 
 def saving_against(
-    key: str, rates: tuple[float, float], outcomes: Sequence[Outcomes] | None, failure_cost: float
+    key: str, rates: tuple[float, float], units: Sequence[Contributions] | None, failure_cost: float
 ) -> Saving:
-    """From the cost rates and the outcomes of a baseline and of a model, in that order."""
-    if outcomes is None:
+    """From the cost rates and the contributions of a baseline and of a model, in that order."""
+    if units is None:
         return Saving.of(key, *rates, None)
-    baseline, model = outcomes
+    baseline, model = units
     same_risk = bool(baseline.unseen and model.unseen)  # beyond both tails, a failure is sudden
     intervals = excess_intervals(baseline, model, failure_cost, same_risk=same_risk)
     return Saving.of(key, *rates, *intervals)
 
 
 def _rates(means: Floats, failure_cost: float) -> Floats:
-    return np.maximum(cost_rate_of(means, failure_cost), 0)
+    return np.maximum(cost_rate(means, failure_cost), 0)
 
 
-def _levels(outcomes: Outcomes) -> Interval:
-    failures = outcomes.count[outcomes.failed].sum()
-    is_few = 0 < failures < min(_FEW_FAILURES, outcomes.ended / 2)
+def _levels(units: Contributions) -> Interval:
+    failures = units.count[units.failed].sum()
+    is_few = 0 < failures < min(_FEW_FAILURES, units.ended / 2)
     return _ENDS_AFTER_FEW_FAILURES if is_few else _EVEN_ENDS
 
 
@@ -112,20 +113,24 @@ def _ends(draws: Floats, levels: Interval) -> Interval:
 
 
 def _resampled(
-    policies: Sequence[Outcomes], pairs: Pairs | None = None, same_risk: bool = False
+    policies: Sequence[Contributions], pairs: Pairs | None = None, same_risk: bool = False
 ) -> list[Floats]:
-    """For each policy, the mean scores of every draw, by score and draw."""
+    """For each policy, the mean ledger of every draw, by row and draw."""
     random = np.random.default_rng(0)
-    table, count, group = _side_by_side(policies, pairs)
+    table, count, failed, present = _side_by_side(policies, pairs)
+    traits = np.vstack([failed, present])[::-1]
+    group = np.ravel_multi_index(tuple(traits), (2,) * len(traits))
     drawn = np.split(_drawn_means(table, count, group, random), [len(policies[0].by_unit)])
     # Where both have a fitted tail, a failure beyond it is a sudden one, which neither foresees.
     # But two that were counted under one policy alone show that each has failures of its own.
-    discordant = count[(group % 4 == 1) | (group % 4 == 2)].sum()
-    is_shared = same_risk or (all(each.unseen for each in policies) and discordant < 2)
+    under_one_alone = count[failed[0] != failed[-1]].sum()
+    is_shared = same_risk or (all(each.unseen for each in policies) and under_one_alone < 2)
     found = []
     for place, (each, means) in enumerate(zip(policies, drawn, strict=False)):
         if not (place and is_shared):
-            rank, is_removed = np.divmod(random.permutation(_DRAWS), 2)  # even shares: less noise
+            # The next unit fails in exactly half of the draws, and its size is an exponential
+            # draw at even quantiles. That leaves less noise than chance would.
+            rank, is_removed = np.divmod(random.permutation(_DRAWS), 2)
             size = -np.log((rank + 0.5) / (_DRAWS // 2))
         weight = -np.expm1(-size / max(each.ended, 1))
         means = (1 - weight) * means + weight * each.next_unit[:, is_removed]
@@ -136,41 +141,46 @@ def _resampled(
     return found
 
 
-def _side_by_side(policies: Sequence[Outcomes], pairs: Pairs | None) -> tuple[Floats, Floats, Ints]:
-    """All the policies' scores over all their units, each unit's count, and its group.
+def _side_by_side(
+    policies: Sequence[Contributions], pairs: Pairs | None
+) -> tuple[Floats, Floats, Bools, Bools]:
+    """The policies' ledgers over all their units, and each unit's count. Then, by policy and unit,
+    whether it failed and whether the policy has it.
 
-    A unit that a policy lacks has that policy's mean scores, and so no pull on them.
+    A unit that a policy lacks has that policy's mean ledger, and so no pull on it.
     """
-    first = policies[0]
     if pairs is None:
-        group = sum(each.failed * 2**place for place, each in enumerate(policies))
-        return np.vstack([each.by_unit for each in policies]), first.count, np.asarray(group)
-    second = policies[1]
+        failed = np.array([each.failed for each in policies])
+        table = np.vstack([each.by_unit for each in policies])
+        return table, policies[0].count, failed, np.ones_like(failed)
+    first, second = policies
     places = np.full(len(second.count), -1)
     places[pairs.second] = pairs.first
     alone = places < 0
     places[alone] = len(first.count) + np.arange(alone.sum())
     count = np.append(first.count, second.count[alone])
-    tables, group = [], np.zeros(len(count), np.int64)
-    for bit, each, where in ((1, first, np.arange(len(first.count))), (2, second, places)):
+    tables, (failed, present) = [], np.zeros((2, 2, len(count)), bool)
+    for row, (each, where) in enumerate([(first, np.arange(len(first.count))), (second, places)]):
         table, means = np.zeros((len(each.by_unit), len(count))), each.means[:, None]
         table[:, where] = (each.by_unit - means) * count.sum() / each.count.sum()
         tables.append(table + means)
-        group[where] += bit * each.failed + 4 * bit
-    return np.vstack(tables), count, group
+        failed[row, where], present[row, where] = each.failed, True
+    return np.vstack(tables), count, failed, present
 
 
 def _drawn_means(table: Floats, count: Floats, group: Ints, random: np.random.Generator) -> Floats:
-    """By score and draw. Only sums over the units enter, so their order does not matter."""
+    """By row and draw. Only sums over the units enter, so their order does not matter."""
     group = np.unique(group, return_inverse=True)[1]
     sizes, units = np.bincount(group, count), count.sum()
-    centres = np.array([np.bincount(group, row * count) / sizes for row in table])
+    group_means = np.array([np.bincount(group, row * count) / sizes for row in table])
+    # The covariance of the mean within the groups, with rows scaled to a like size for its root.
     scale = np.abs(table) @ count / units
     scale[scale == 0] = 1
-    residual = (table - centres[:, group]) / scale[:, None]
+    residual = (table - group_means[:, group]) / scale[:, None]
     freedom = max(units - len(sizes), 1)
     values, vectors = np.linalg.eigh((residual * count) @ residual.T / (freedom * units))
     root = scale[:, None] * (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
     normal = random.standard_normal((len(table), _DRAWS))
     student = normal * np.sqrt(freedom / random.chisquare(freedom, _DRAWS))
-    return np.asarray(centres @ random.dirichlet(sizes, _DRAWS).T + root @ student)
+    group_shares = random.dirichlet(sizes, _DRAWS).T
+    return np.asarray(group_means @ group_shares + root @ student)

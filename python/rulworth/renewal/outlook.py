@@ -4,18 +4,20 @@ Rows are grouped by their prediction and age. In each group, an Aalen-Johansen e
 checks that follow gives the chances of an alarm and of a failure, so running units count too.
 """
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.checks import ROUNDING, checks_until, life_bins
-from rulworth.domain.observations import Observations
 from rulworth.domain.outlook import TYPICAL_LEVELS, Group, Incidence, Outlook
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.replay import Replay
+from rulworth.domain.rule import Rule
+from rulworth.renewal.courses import step_of
 from rulworth.renewal.cut_off import as_expected
-from rulworth.renewal.incomplete import endings_of
-from rulworth.renewal.settings import Settings
+from rulworth.renewal.incomplete import renewals_of
 from rulworth.renewal.sums import from_here_on, totals
 
 _BANDS = (0.002, 0.006, 0.02, 0.05, 0.1, 0.15, 0.2, 0.27, 0.35, 0.45, 0.55, 0.7, 0.85)
@@ -31,82 +33,85 @@ _STILL_FOLLOWED = 0.05
 
 
 class _Ends(NamedTuple):
-    """How units or rows end: `step` 2k is check k, and 2k + 1 the interval after it."""
+    """How units or rows end, counted from some moment."""
 
-    step: Ints
-    ended: Bools
-    """Otherwise it was last seen in that step."""
+    check: Ints
+    """The check of the alarm, or else the last that was passed."""
+    alarmed: Bools
+    failed: Bools
+    """With neither, it was last seen in the interval after that check."""
     exposure: Floats
-    """The share of that step for which it was seen."""
+    """The share of that interval for which it was seen; 1 if it ended."""
     weight: Floats
 
     def take(self, rows: np.ndarray) -> "_Ends":
         return _Ends(*(column[rows] for column in self))
 
 
-def outlook_of(model: ModelPredictions, settings: Settings, failure_share: float) -> Outlook:
+def outlook_of(model: ModelPredictions, rule: Rule, failure_share: float) -> Outlook:
     """The summary of a model's units under a rule, by which `failure_share` of new ones fail."""
-    model, interval = model.under(settings), settings.interval
-    observed = as_expected(Observations.by_unit(model, settings), settings)
-    ends, end_time = _unit_ends(model, observed)
-    unit = np.repeat(np.arange(len(end_time)), np.diff(model.offsets))
-    rows = np.flatnonzero(model.time <= end_time[unit] + ROUNDING * interval)
-    rows = rows[:: len(rows) // _MOST_ROWS + 1] if len(rows) else np.arange(len(unit))
-    unit, age, margin = unit[rows], model.time[rows], -model.forecast.urgency[rows]
-    ahead = ends.take(unit)._replace(step=ends.step[unit] - 2 * checks_until(age, interval))
-    kept = ~model.forecast.alarms(settings.threshold, interval)[rows] & (ahead.step > 0)
-    if settings.confirm_window is not None:  # a unit that meets the rule may yet be found sound
-        kept, ahead = ahead.step >= 0, ahead._replace(step=ahead.step + 2 * (ahead.step == 0))
-    since_check = (age - checks_until(age, interval) * interval)[kept].clip(0).sum() / max(
-        kept.sum(), 1
-    )
-    since_check = min(round(since_check / interval, 2), 0.99) * interval
-    age = age * (not model.is_window)  # a window has a clock of its own, and shows no ages
-    service = np.maximum(end_time - (0 if model.entry is None else model.entry), 0)
+    model, interval = rule.trigger.read(model), rule.interval
+    replay = as_expected(Replay.by_unit(model, rule))
+    ends, end_age = _unit_ends(model, replay)
+    owner = model.per_row(np.arange(len(end_age)))
+    rows = np.flatnonzero(model.time <= end_age[owner] + ROUNDING * interval)
+    rows = rows[:: len(rows) // _MOST_ROWS + 1] if len(rows) else np.arange(len(owner))
+    age, margin = model.time[rows], -model.forecast.urgency[rows]
+    ahead, kept = _from_rows(ends.take(owner[rows]), age, rule.is_met(model.forecast)[rows], rule)
+    since_check = (age - checks_until(age, interval) * interval)[kept].clip(0)
+    usual_share = since_check.sum() / max(len(since_check), 1) / interval
+    usually_since = min(round(usual_share, 2), 0.99) * interval
+    if model.is_window:  # it has a clock of its own, and shows no ages
+        age = np.zeros(len(age))
+    service = np.maximum(end_age - model.entry, 0)
     exposure = float(service @ ends.weight) or interval
-    alarms, failures = (ends.weight[ends.ended & (ends.step % 2 == k)].sum() for k in (0, 1))
-    surprise = ends.weight * (ends.ended - service * (alarms + failures) / exposure)
-    error = np.linalg.norm(surprise) / (alarms + failures or 1) + _SHORTFALL / len(end_time)
+    alarms, failures = ends.weight[ends.alarmed].sum(), ends.weight[ends.failed].sum()
+    surprise = (ends.alarmed | ends.failed) - service * (alarms + failures) / exposure
+    error = np.linalg.norm(ends.weight * surprise) / (alarms + failures or 1)
     return Outlook(
-        units=len(end_time),
+        units=len(end_age),
         row_spacing=model.row_spacing,
         alarm_rate=_round(alarms / exposure),
         failure_rate=_round(failures / exposure),
-        rate_error=_round(error, 2),
-        **_new_units(observed, settings, failure_share, failures / (alarms + failures or 1)),
-        **_grouped(ahead.take(kept), age[kept], margin[kept], interval, since_check),
+        rate_error=_round(error + _SHORTFALL / len(end_age), 2),
+        **_new_units(replay, failure_share, failures / (alarms + failures or 1)),
+        **_grouped(ahead.take(kept), age[kept], margin[kept], interval, usually_since),
         **_typical(age, margin, ahead.weight),
     )
 
 
-def _unit_ends(model: ModelPredictions, observed: Observations) -> tuple[_Ends, Floats]:
+def _unit_ends(model: ModelPredictions, replay: Replay) -> tuple[_Ends, Floats]:
     """Each unit's first alarm, its failure or the end of its record, and its age then."""
-    alarmed, interval = observed.alarm > 0, observed.interval
+    alarmed, interval = replay.alarm > 0, replay.interval
     # A score stands until the next row, but a RUL says nothing of checks long after its last.
-    failed = ~alarmed & ~observed.running & ~(observed.cut_short & model.forecast.counts_down)
-    time = np.where(failed, observed.life, observed.watched)
-    passed = np.where(failed, life_bins(time, interval), observed.checks)
-    ends = _Ends(
-        step=np.where(alarmed, 2 * observed.alarm, 2 * passed + 1),
-        ended=alarmed | failed,
-        exposure=np.where(alarmed | failed, 1, np.clip(time / interval - passed, 0, 1)),
-        weight=np.ones(len(time)) if model.weight is None else model.weight,
-    )
-    return ends, np.where(alarmed, observed.alarm * interval, time)
+    failed = ~alarmed & ~replay.censored & ~(replay.cut_short & model.forecast.counts_down)
+    age = np.where(failed, replay.life, replay.watched)
+    passed = np.where(failed, life_bins(age, interval), replay.checks)
+    exposure = np.where(alarmed | failed, 1, np.clip(age / interval - passed, 0, 1))
+    ends = _Ends(np.where(alarmed, replay.alarm, passed), alarmed, failed, exposure, model.weight)
+    return ends, np.where(alarmed, replay.rule.schedule.age_at(replay.alarm), age)
 
 
-def _new_units(
-    observed: Observations, settings: Settings, failure_share: float, unwarned: float
-) -> dict[str, Any]:
+def _from_rows(ends: _Ends, age: Floats, meets_rule: Bools, rule: Rule) -> tuple[_Ends, Bools]:
+    """The same ends, counted from rows at these ages, and the rows that have them still ahead."""
+    check = ends.check - checks_until(age, rule.interval)
+    alarms_now = ends.alarmed & (check == 0)
+    if rule.response.looks_closer:  # a unit that meets the rule may yet be found sound
+        return ends._replace(check=np.where(alarms_now, 1, check)), check >= 0
+    return ends._replace(check=check), (check >= 0) & ~alarms_now & ~meets_rule
+
+
+def _new_units(replay: Replay, failure_share: float, unwarned: float) -> dict[str, Any]:
     """A new unit's course, and the late alarms that make up the expected share of failures."""
     new = Incidence()  # a window shows no whole life, so a new unit is like any other
-    if not observed.is_window:
-        endings, _ = endings_of(observed)
-        checks = life_bins(endings.time, settings.interval)
-        step = np.where(endings.failed, 2 * checks + 1, 2 * checks + 2)
-        whole = np.ones(len(step))
-        curve = _incidence(_Ends(step, whole > 0, whole, endings.weight), settings.interval)
-        new, unwarned = Incidence(**_thinned(curve, _NEW_KNOTS)), float(curve[2, -1])
+    if not replay.is_window:
+        at_once = renewals_of(replace(replay, rule=replay.rule.changed(lead_time=0)))
+        passed, failed = life_bins(at_once.time, replay.interval), at_once.failed
+        check = np.where(failed, passed, passed + 1)
+        ends = _Ends(check, ~failed, failed, np.ones(len(check)), at_once.weight)
+        curve = _incidence(ends, replay.interval)
+        _, _, failing = curve
+        new, unwarned = Incidence(**_thinned(curve, _NEW_KNOTS)), float(failing[-1])
     late = np.clip((failure_share - unwarned) / max(1 - unwarned, ROUNDING), 0, 1)
     return {"new": new, "too_late": _round(late)}
 
@@ -151,23 +156,25 @@ def _cuts(values: Floats, shares: Any) -> list[float]:
 
 def _incidence(ends: _Ends, interval: float, since_check: float = 0.0) -> Floats:
     """Three rows: the time to each check, and the shares that have alarmed and failed by then."""
-    size = int(ends.step.max()) // 2 * 2 + 3
-    unseen = np.bincount(ends.step, ends.weight * (1 - ends.exposure), size)
-    at_risk = from_here_on(totals(ends.step, ends.weight, size)) - unseen
-    events = np.bincount(ends.step, ends.weight * ends.ended, size)
+    step, size = step_of(ends.check, ends.alarmed), 2 * int(ends.check.max()) + 3
+    unseen = totals(step, ends.weight * (1 - ends.exposure), size)
+    at_risk = from_here_on(totals(step, ends.weight, size)) - unseen
+    events = totals(step, ends.weight * (ends.alarmed | ends.failed), size)
     hazard = np.divide(events, at_risk, out=np.zeros(size), where=events > 0).clip(0, 1)
-    before = np.cumprod(np.append(1, 1 - hazard[:-1]))
-    leaving = before * hazard
-    thin = (at_risk < _STILL_FOLLOWED * before * ends.weight.sum()) & (before > ROUNDING)
-    checks = (int(thin.argmax()) - 1 if thin.any() else size) // 2
-    time = np.arange(1, size // 2 + 1) * interval - since_check
-    return np.array([time, np.cumsum(leaving[2::2]), np.cumsum(leaving[1::2])])[:, : max(checks, 1)]
+    reaching = np.cumprod(np.append(1, 1 - hazard[:-1]))
+    # After check 0, each pair of steps is the failures in an interval and the alarms at its end.
+    failed, alarmed = np.cumsum((reaching * hazard)[1:].reshape(-1, 2), axis=0).T
+    time = np.arange(1, len(failed) + 1) * interval - since_check
+    too_few = (at_risk < _STILL_FOLLOWED * reaching * ends.weight.sum()) & (reaching > ROUNDING)
+    followed = (int(too_few.argmax()) - 1 if too_few.any() else size) // 2
+    return np.array([time, alarmed, failed])[:, : max(followed, 1)]
 
 
 def _thinned(curve: Floats, most: int) -> dict[str, Any]:
     """The few points between which straight lines follow the curve best."""
     whole = np.column_stack([np.zeros(3), curve])
-    time, shares, ended = whole[0], whole[1:], whole[1] + whole[2]
+    time, shares = whole[0], whole[1:]
+    ended = shares.sum(axis=0)
     knots = sorted({0, 1, len(time) - 1})
     while len(knots) <= most:
         off = sum(np.abs(np.interp(time, time[knots], each[knots]) - each) for each in shares)

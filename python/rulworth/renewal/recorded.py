@@ -1,7 +1,7 @@
 """A file's units as a `PredictionSource`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -9,13 +9,12 @@ import numpy as np
 from rulworth._errors import refusal
 from rulworth.domain.checks import ROUNDING, checks_seen, life_bins, watched_until
 from rulworth.domain.forecasts import AlarmWhen
-from rulworth.domain.observations import Observations
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark, warning
+from rulworth.domain.replay import Replay
 from rulworth.domain.rule import Rule
-from rulworth.domain.source import Seen
 from rulworth.domain.tally import AlarmCounts, count_alarms
-from rulworth.renewal.incomplete import lives_of
+from rulworth.renewal.courses import lives_of
 from rulworth.renewal.removals import with_lives
 from rulworth.renewal.settings import HORIZON_IN_LIVES, NOTABLE_SHARE, refuse_long_binned
 from rulworth.renewal.window import in_window, is_short_window
@@ -43,8 +42,8 @@ class RecordedUnits:
         With no estimator named, a short window is priced as one if the record marks it so.
         """
         found, known = [], with_lives(models)
-        is_short = all(np.isnan(x.life).any() and is_short_window(x) for x, _ in known)
-        is_marked = all(x.entry is not None or x.weight is not None for x in models)
+        is_short = all(x.censored.any() and is_short_window(x) for x, _ in known)
+        is_marked = all(x.has_late_entry or x.is_sampled for x in models)
         for model, remarks in known:
             if estimator == "window" or (estimator is None and is_short and is_marked):
                 model, said = in_window(model)
@@ -79,8 +78,8 @@ class RecordedUnits:
 
     def default_horizon(self, interval: float) -> float:
         if self.is_window:
-            return float(self.model.last_seen.max())
-        return HORIZON_IN_LIVES * lives_of(Observations.unmonitored(self.model, interval)).mean
+            return float(self.model.least_life.max())
+        return HORIZON_IN_LIVES * lives_of(Replay.unmonitored(self.model, interval)).mean
 
     def check(self, interval: float | None) -> None:
         if self.model.is_one_decision and not self.model.no_cost:
@@ -95,15 +94,16 @@ class RecordedUnits:
     def at_risk(self, risk: float | None) -> Self:
         return type(self)(self.model.at_risk(risk), self.inferred)
 
-    def observe(self, rule: Rule, bins: int | Literal["auto"] | None = None) -> Seen:
-        model = self.model.under(rule)
-        observed = Observations.of(model, rule)
+    def replay(self, rule: Rule, bins: int | Literal["auto"] | None = None) -> Replay:
+        model = rule.trigger.read(self.model)
+        replay = Replay.of(model, rule)
         remarks = () if model.is_window else _late_starts(model, rule.interval)
-        if bins and any(x is not None for x in (observed.removal, observed.entry, observed.weight)):
+        if bins and (replay.replaced.any() or replay.has_late_entry or replay.is_sampled):
             raise refusal("binned_with_service_record")
-        if np.any(observed.cut_short & (observed.alarm == 0)) and model.is_uneven:
+        if np.any(replay.cut_short & (replay.alarm == 0)) and model.is_uneven:
             remarks += (warning("uneven_rows"),)
-        return Seen(observed, alarm_counts_of(model, rule, bins) if bins else None, remarks)
+        counts = _alarm_counts(model, rule, bins) if bins else None
+        return replace(replay, alarm_counts=counts, remarks=remarks)
 
     def rows(
         self, interval: float, risks: Sequence[float] = (), most_units: int | None = None
@@ -112,6 +112,9 @@ class RecordedUnits:
 
     def scanner(self, rule: Rule) -> None:
         """The rows are at hand."""
+
+    def detached(self) -> Self:
+        return self
 
     def paths(self, units: int) -> None:
         """A predictions file does not show the degradation."""
@@ -126,11 +129,11 @@ def _has_every_check(snapshot: ModelPredictions, interval: float) -> bool:
 def _late_starts(model: ModelPredictions, interval: float) -> tuple[Remark, ...]:
     """Warnings of rows that start late with no entry age, or of entry ages that mislead."""
     first = model.time[model.offsets[:-1][np.diff(model.offsets) > 0]]
-    wait = max(_LATE_START * float(np.median(model.last_seen)), interval, model.row_spacing)
+    wait = max(_LATE_START * float(np.median(model.least_life)), interval, model.row_spacing)
     late = int(np.sum(first > wait * (1 + ROUNDING)))
     if late <= NOTABLE_SHARE * len(first):
         return ()
-    if model.entry is not None:
+    if model.has_late_entry:
         spans = model.life - model.first_row_time
         if len(spans) > 2 and np.ptp(spans) <= max(interval, model.row_spacing) * (1 + ROUNDING):
             return (warning("entry_follows_life"),)
@@ -139,11 +142,9 @@ def _late_starts(model: ModelPredictions, interval: float) -> tuple[Remark, ...]
     return (warning("late_first_rows", late=late, units=len(model.life), age=wait),)
 
 
-def alarm_counts_of(
-    model: ModelPredictions, rule: Rule, bins: int | Literal["auto"]
-) -> AlarmCounts:
+def _alarm_counts(model: ModelPredictions, rule: Rule, bins: int | Literal["auto"]) -> AlarmCounts:
     """The counts behind fp and fn, from the checks that were seen."""
-    longest = int(life_bins(model.life[~np.isnan(model.life)], rule.interval).max()) + 1
+    longest = int(life_bins(model.life[~model.censored], rule.interval).max()) + 1
     refuse_long_binned(longest)
     checks = checks_seen(model.life, watched_until(model, rule.interval), rule.interval)
     count = longest if bins == "auto" else bins

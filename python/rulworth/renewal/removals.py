@@ -12,6 +12,7 @@ from scipy.special import xlogy
 
 from rulworth._types import Bools, Floats
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.record import Ending
 from rulworth.domain.remark import Remark, note
 from rulworth.renewal.running import with_known_ages
 
@@ -32,45 +33,45 @@ def with_lives(models: Sequence[ModelPredictions]) -> list[tuple[ModelPrediction
 
     Models of the same unit share one life for it, so that they are compared on the same lives.
     """
-    if not any(np.isnan(model.life).any() for model in models):
+    if all(model.failed.all() for model in models):
         return [(model, []) for model in models]
+    # Each model's units are numbered, so that one with the same label and age has the same number.
     keys = [np.char.add(m.units, np.char.mod(" %.9g", m.last_seen)) for m in models]
-    unit = np.unique(np.concatenate(keys), return_inverse=True)[1]
-    left = np.concatenate([_left_on_condition(model) for model in models])
-    removed = np.bincount(unit, left) > 0
-    own = np.split(unit, np.cumsum([len(each) for each in keys])[:-1])
-    pairs = list(zip(models, own, strict=True))
-    lives = np.concatenate([_expected_lives(model, removed[at]) for model, at in pairs])
-    said = np.bincount(unit, ~np.isnan(lives))
-    shared = np.bincount(unit, np.nan_to_num(lives)) / np.where(said > 0, said, np.nan)
-    return [_given_lives(model, removed[at], shared[at]) for model, at in pairs]
+    number = np.unique(np.concatenate(keys), return_inverse=True)[1]
+    numbered = list(zip(models, np.split(number, np.cumsum([*map(len, keys)])), strict=False))
+    removed = np.bincount(number, np.concatenate([_left_on_condition(x) for x in models])) > 0
+    lives = np.concatenate([_expected_lives(model, removed[own]) for model, own in numbered])
+    foretold = np.bincount(number, ~np.isnan(lives))
+    mean_life = np.bincount(number, np.nan_to_num(lives)) / np.where(foretold, foretold, np.nan)
+    return [_given_lives(model, removed[own], mean_life[own]) for model, own in numbered]
 
 
 def _given_lives(
-    model: ModelPredictions, removed: Bools, expected: Floats
+    model: ModelPredictions, on_condition: Bools, expected: Floats
 ) -> tuple[ModelPredictions, list[Remark]]:
-    known, removed = with_known_ages(model), removed & np.isnan(model.life)
-    if not removed.any():
-        return known, []
+    """A unit that was replaced, but not on condition, was replaced by a schedule."""
+    known, removed = with_known_ages(model), on_condition & ~model.failed
     # A score gives no life. Its unit is taken to have had half the time to the next row.
     life = np.where(np.isnan(expected), model.last_seen + model.row_spacing / 2, expected)
     life = np.maximum(life, model.last_seen * (1 + NO_LIFE_LEFT))
     made = dataclasses.replace(
         known,
-        life=np.where(removed, life, known.life),
-        last_seen=np.where(removed, life, known.last_seen),
-        removed=removed if model.removed is None else removed | model.removed,
+        ending=np.select(
+            [removed, model.replaced], [Ending.REMOVED, Ending.SCHEDULED], model.ending
+        ),
+        last_seen=np.where(removed, model.last_seen, known.last_seen),
+        estimated_life=np.where(removed, life, np.nan),
     )
-    if model.removed is not None:
+    if model.tells_removals or not removed.any():
         return made, []
-    unfailed = int(np.isnan(model.life).sum())
+    unfailed = int(np.sum(~model.failed))
     return made, [note("left_on_condition", removed=int(removed.sum()), unfailed=unfailed)]
 
 
 def _left_on_condition(model: ModelPredictions) -> Bools:
     """By the record's status, less those at a fixed age; without one, by the last predictions."""
-    has_rows = np.diff(model.offsets) > 0
-    if model.removed is None:
+    if not model.tells_removals:
+        has_rows = np.diff(model.offsets) > 0
         return _looked_worn(model, has_rows & (model.last_seen == model.last_row_time))
     oldest = model.last_seen.max(initial=0, where=model.removed)
     at_limit = model.removed & (model.last_seen > oldest - model.row_spacing / 2)
@@ -85,24 +86,26 @@ def _looked_worn(model: ModelPredictions, ends_at_row: Bools) -> Bools:
     If records end for reasons that have nothing to do with wear, each row of one age is as likely
     to be a last row as any other. The cut is the prediction at which that fits worst.
     """
-    leaves = np.isnan(model.life) & ends_at_row
+    leaves = ~model.failed & ends_at_row
     if leaves.sum() < 3 or not model.row_spacing:
         return np.zeros(len(leaves), bool)
-    last, point = model.offsets[1:][leaves] - 1, -model.forecast.urgency
+    last_row, margin = model.offsets[1:][leaves] - 1, -model.forecast.urgency
     step = max(model.row_spacing, model.time.max() / len(model.time))
     age = np.round(model.time / step).astype(np.int64)
-    rows = np.bincount(age)
-    hazard = np.bincount(age[last], minlength=len(rows)) / np.maximum(rows, 1)
-    cuts, ties = np.unique(point[last], return_counts=True)
-    seen, total = np.cumsum(ties), len(last)
-    expected = np.cumsum(np.bincount(cuts.searchsorted(point), hazard[age]))[: len(cuts)]
-    rest = np.maximum(total - expected, 1e-9)
-    evidence = xlogy(seen, seen / expected) + xlogy(total - seen, (total - seen) / rest)
+    rows_by_age = np.bincount(age)
+    leaving_by_age = np.bincount(age[last_row], minlength=len(rows_by_age))
+    chance_of_last = (leaving_by_age / np.maximum(rows_by_age, 1))[age]
+    # At each cut: the last rows at or under it, as seen and as their ages alone would have it.
+    cuts, ties = np.unique(margin[last_row], return_counts=True)
+    seen = np.cumsum(ties)
+    expected = np.cumsum(np.bincount(cuts.searchsorted(margin), chance_of_last))[: len(cuts)]
+    seen_above, expected_above = len(last_row) - seen, np.maximum(len(last_row) - expected, 1e-9)
+    evidence = xlogy(seen, seen / expected) + xlogy(seen_above, seen_above / expected_above)
     evidence[seen < _LEAST_EXCESS * expected] = 0
-    if evidence.max() >= _EVIDENCE:
-        leaves[leaves] = point[last] <= cuts[evidence.argmax()]
-        return leaves
-    return np.zeros(len(leaves), bool)
+    if evidence.max() < _EVIDENCE:
+        return np.zeros(len(leaves), bool)
+    leaves[leaves] = margin[last_row] <= cuts[evidence.argmax()]
+    return leaves
 
 
 def _expected_lives(model: ModelPredictions, removed: Bools) -> Floats:

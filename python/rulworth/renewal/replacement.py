@@ -11,7 +11,7 @@ from rulworth.domain.checks import ROUNDING
 from rulworth.domain.costs import Costs
 from rulworth.domain.life import LifeDistribution, service
 from rulworth.lifetimes.continuous import ContinuousLife
-from rulworth.renewal.cycle import Cycle
+from rulworth.renewal.cycle import Cycle, cost_rate
 
 TIE = 1e-9
 """The share by which two costs may differ and still be the same."""
@@ -48,19 +48,40 @@ def failure_rate(life: LifeDistribution, discount_rate: float = 0.0) -> float:
     return float(failures / served)
 
 
+def age_step(life: LifeDistribution) -> float:
+    """The round step of which a fixed age is a multiple: near a hundredth of the mean life."""
+    wanted = math.log10(life.mean / 100)
+    steps = (float(f"{digit}e{math.floor(wanted)}") for digit in (1, 2, 5, 10))
+    return min(steps, key=lambda step: abs(math.log10(step) - wanted))
+
+
+def round_ages(life: LifeDistribution, step: float, most: int) -> Floats:
+    """The fixed ages worth trying: the first `most` multiples of `step` that some unit outlives."""
+    count = min(math.ceil(life.ages[-1] / step - ROUNDING) - 1, most)
+    return (np.arange(1.0, count + 1) * step).round(12 - math.floor(math.log10(step)))
+
+
+def age_ledger(
+    life: LifeDistribution, ages: Floats, step: float, costs: Costs, discount_rate: float
+) -> Floats:
+    """A column for each age, and infinity for never. A unit that fails at the age has failed."""
+    ends = np.minimum(ages + ROUNDING * step, life.ages[-1])
+    return age_cycle(life, ends, discount_rate).ledger(costs)
+
+
 def best_age(
-    life: LifeDistribution, costs: Costs, discount_rate: float = 0.0, interval: float | None = None
+    life: LifeDistribution, costs: Costs, discount_rate: float = 0.0, step: float = 0.0
 ) -> Optimum:
-    """The cheapest age to replace at, or the cheapest multiple of `interval`; never, on a tie."""
-    never = costs.failure * failure_rate(life, discount_rate)
-    ages, margin = life.ages, 0.0
-    if interval is not None:
-        steps = np.arange(1.0, min(ages[-1] / interval + 1, _MOST_AGES))
-        ages = (steps * interval).astype(np.float64).round(12 - math.floor(math.log10(interval)))
-        margin = ROUNDING * interval
+    """The cheapest age to replace at, or the cheapest multiple of `step`; never, on a tie."""
+    if step:
+        ages = round_ages(life, step, _MOST_AGES)
     elif isinstance(life, ContinuousLife):
         ages = _local_minima(life, costs, discount_rate)
-    rates = np.append(never, age_cycle(life, ages + margin, discount_rate).cost_rate(costs))
+    else:
+        ages = life.ages
+    never = costs.failure * failure_rate(life, discount_rate)
+    ledger = age_ledger(life, ages, step, costs, discount_rate)
+    rates = np.append(never, cost_rate(ledger, costs.failure))
     best = first_lowest(rates)
     return Optimum(float(ages[best - 1]) if best else None, float(rates[best]))
 

@@ -15,7 +15,7 @@ from rulworth.domain.predictions import ModelPredictions
 
 def with_known_ages(model: ModelPredictions) -> ModelPredictions:
     """The model with each running unit last seen at the age that the file implies."""
-    running = np.isnan(model.life)
+    running = model.censored
     if running.all() or not running.any():
         return model
     model = dataclasses.replace(model, last_seen=_past_the_cap(model))
@@ -27,7 +27,7 @@ def _past_the_cap(model: ModelPredictions) -> Floats:
 
     This holds only in a file that knows lives beyond its rows.
     """
-    last_row, running = model.last_row_time, np.isnan(model.life)
+    last_row, running = model.last_row_time, model.censored
     if not np.any(model.life - last_row > model.longest_silence * (1 + ROUNDING)):
         return model.last_seen
     cap = np.fmax.reduce(model.true_rul[~model.per_row(running)], initial=0)
@@ -41,7 +41,7 @@ def _to_the_end_of_the_study(model: ModelPredictions) -> Floats:
     The study is taken to have ended if two or more running units were not yet due another row.
     """
     due = model.last_seen + model.row_spacing * (1 - ROUNDING)
-    stopped = np.isnan(model.life) & (model.last_seen == model.last_row_time)
+    stopped = model.censored & (model.last_seen == model.last_row_time)
     stopped &= due > model.last_seen.max()
     if stopped.sum() < 2:
         return model.last_seen

@@ -1,17 +1,19 @@
 """A rule with all else that decides its cost, and the defaults that the data give them."""
 
-import dataclasses
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, Self, TypeAlias
 
 from rulworth._errors import refusal
+from rulworth._plain import INLINE
+from rulworth._types import Floats
 from rulworth._validate import non_negative, one_of, positive, whole
 from rulworth.domain.checks import ROUNDING
 from rulworth.domain.costs import Costs, checked_costs
-from rulworth.domain.rule import Rule
+from rulworth.domain.rule import Response, Rule, Schedule, Trigger
 from rulworth.domain.source import PredictionSource
+from rulworth.renewal.renewals import Renewals
 
 Estimator: TypeAlias = Literal["exact", "binned", "window"]
 
@@ -23,9 +25,10 @@ NOTABLE_SHARE = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Rule):
+class Settings:
     """A rule, what its actions cost, and how they are counted. `life_cycle_cost` describes each."""
 
+    rule: Rule = field(metadata=INLINE)
     horizon: float
     costs: Costs
     estimator: Estimator = "exact"
@@ -35,7 +38,6 @@ class Settings(Rule):
     current_age: float | None = None
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         checked_costs(self.costs)
         one_of("estimator", self.estimator, ("exact", "binned", "window"))
         vars(self).update(
@@ -50,9 +52,21 @@ class Settings(Rule):
             raise refusal(code, horizon=self.horizon, interval=self.interval, most=MOST_STEPS)
         if self.current_age is not None:
             vars(self)["current_age"] = positive("current age", self.current_age)
-        if self.costs.confirm and self.confirm_window is None:
+        if self.costs.confirm and not self.rule.response.looks_closer:
             raise refusal("confirm_cost_without_window")
         self._check_estimator()
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            """A result's settings have the rule's beside their own, as they do in the JSON."""
+            if name in ("threshold", "risk", "lead_time", "confirm_window", "alarm_when"):
+                return getattr(self.rule, name)
+            raise AttributeError(name)
+
+    @property
+    def interval(self) -> float:
+        return self.rule.interval
 
     @property
     def states(self) -> int:
@@ -66,70 +80,105 @@ class Settings(Rule):
 
     @property
     def lambda_bins(self) -> int | Literal["auto"] | None:
-        """The bins of λ that the estimator needs, as `PredictionSource.observe` takes them."""
+        """The bins of λ that the estimator needs, as `PredictionSource.replay` takes them."""
         return (self.bins or "auto") if self.estimator == "binned" else None
 
-    @property
-    def exact(self) -> "Settings":
-        """The same, but for the binned estimator, which knows only one threshold."""
-        is_binned = self.estimator == "binned"
-        return dataclasses.replace(self, estimator="exact", bins=None) if is_binned else self
+    def under(self, rule: Rule) -> Self:
+        """The same for another rule. The binned estimator knows only one, so it becomes exact."""
+        estimator: Estimator = "exact" if self.estimator == "binned" else self.estimator
+        return replace(self, rule=rule, estimator=estimator, bins=None)
+
+    def ledger(self, renewals: Renewals) -> Floats:
+        """A column for each of these renewals, priced and discounted."""
+        return renewals.cycles(self.discount_rate).ledger(self.costs)
+
+    def mean_ledger(self, renewals: Renewals) -> Floats:
+        return renewals.mean(self.ledger(renewals))
+
+    def cost_rate(self, renewals: Renewals) -> float:
+        return renewals.cost_rate(self.costs, self.discount_rate)
 
     def _check_estimator(self) -> None:
+        rule = self.rule
         if self.estimator == "window" and self.current_age is not None:
             raise refusal("current_age_in_window")
         if self.estimator != "binned":
             if self.bins is not None:
                 raise refusal("bins_without_binned")
-        elif self.alarm_when:
+        elif rule.alarm_when:
             raise refusal("binned_with_score")
-        elif not math.isclose(self.threshold, self.interval):
+        elif not math.isclose(rule.threshold, rule.interval):
             raise refusal("binned_with_threshold")
-        elif unfit := [x for x in ("risk", "lead_time", "confirm_window") if getattr(self, x)]:
+        elif unfit := [x for x in ("risk", "lead_time", "confirm_window") if getattr(rule, x)]:
             raise refusal("binned_with_setting", name=unfit[0])
 
 
-def settings_for(
-    sources: Sequence[PredictionSource], arguments: Mapping[str, Any], *, tuned: bool = False
-) -> Settings:
-    """One set of settings for all the models, from those of a function's arguments that name one.
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The settings as a user gave them. What is None takes its default from the data."""
 
-    A setting that is None takes its default from the data. A threshold that is to be `tuned`
-    needs none.
-    """
-    names = [each.name for each in dataclasses.fields(Settings)]
-    given = {name: arguments[name] for name in names if arguments.get(name) is not None}
-    interval = positive("interval", given["interval"]) if "interval" in given else None
-    for source in sources:
-        source.check(interval)
-        if "costs" not in given and source.default_costs is None:
-            raise refusal("costs_needed")
-    interval = interval or positive("interval", max(x.default_interval() for x in sources))
-    if "horizon" not in given:
-        given["horizon"] = max(sources[0].default_horizon(interval), interval)
-    if sources[0].is_window:
-        given["estimator"] = "window"
-    given.setdefault("costs", sources[0].default_costs)
-    if "threshold" in given or not tuned:
-        given |= _alarm(sources, given.get("threshold"), interval)
-    settings = Settings(**{"interval": interval, "threshold": interval, **given})
-    for source in sources:
-        source.at_risk(settings.risk)  # refuses, before any work, one that states no uncertainty
-    return settings
+    costs: Costs | None = None
+    interval: float | None = None
+    threshold: float | None = None
+    risk: float | None = None
+    lead_time: float | None = None
+    confirm_window: float | None = None
+    horizon: float | None = None
+    estimator: Estimator | None = None
+    bins: int | None = None
+    steps: int | None = None
+    discount_rate: float | None = None
+    current_age: float | None = None
 
+    def settings(self, sources: Sequence[PredictionSource], *, tuned: bool = False) -> Settings:
+        """One set for all the models. A threshold that is to be `tuned` needs no default."""
+        first = sources[0]
+        interval = None if self.interval is None else positive("interval", self.interval)
+        for source in sources:
+            source.check(interval)
+            if self.costs is None and source.default_costs is None:
+                raise refusal("costs_needed")
+        schedule = Schedule(interval or max(each.default_interval() for each in sources))
+        horizon = self.horizon
+        if horizon is None:
+            horizon = max(first.default_horizon(schedule.interval), schedule.interval)
+        if tuned and self.threshold is None:
+            trigger = Trigger(schedule.interval, self.risk)
+        else:
+            trigger = self._shared_trigger(sources, schedule.interval)
+        response = Response(0 if self.lead_time is None else self.lead_time, self.confirm_window)
+        estimator: Estimator = "exact" if self.estimator is None else self.estimator
+        settings = Settings(
+            rule=Rule(schedule, trigger, response),
+            horizon=horizon,
+            costs=checked_costs(first.default_costs if self.costs is None else self.costs),
+            estimator="window" if first.is_window else estimator,
+            bins=self.bins,
+            steps=self.steps,
+            discount_rate=0 if self.discount_rate is None else self.discount_rate,
+            current_age=self.current_age,
+        )
+        for source in sources:
+            source.at_risk(trigger.risk)  # refuses, before any work, one that states no uncertainty
+        return settings
 
-def _alarm(
-    sources: Sequence[PredictionSource], threshold: float | None, interval: float
-) -> dict[str, Any]:
-    """The threshold that all the models share, and the side of it on which they alarm."""
-    first = sources[0]
-    for source in sources:
-        if source.alarm_when != first.alarm_when:
-            raise refusal("one_threshold_for_unlike_models", models=[first.name, source.name])
-        if threshold is None and source.default_threshold(interval) is None:
-            raise refusal("score_needs_threshold", model=source.name)
-    threshold = first.default_threshold(interval) if threshold is None else threshold
-    return {"threshold": threshold, "alarm_when": first.alarm_when}
+    def filled_in(self, rule: Rule, costs: Costs | None, discount_rate: float | None) -> Self:
+        """The same, with these for what the user did not give."""
+        usual = rule.to_dict()
+        usual.update(costs=costs, discount_rate=discount_rate)
+        del usual["alarm_when"]  # which is the model's own
+        return replace(self, **{k: x for k, x in usual.items() if getattr(self, k) is None})
+
+    def _shared_trigger(self, sources: Sequence[PredictionSource], interval: float) -> Trigger:
+        first = sources[0]
+        for source in sources:
+            if source.alarm_when != first.alarm_when:
+                raise refusal("one_threshold_for_unlike_models", models=[first.name, source.name])
+            if self.threshold is None and source.default_threshold(interval) is None:
+                raise refusal("score_needs_threshold", model=source.name)
+        threshold = first.default_threshold(interval) if self.threshold is None else self.threshold
+        assert threshold is not None
+        return Trigger(threshold, self.risk, first.alarm_when)
 
 
 def refuse_long_binned(intervals: int) -> None:

@@ -10,10 +10,11 @@ import numpy as np
 
 from rulworth._types import Floats, Ints
 from rulworth.domain.checks import ROUNDING, checks_until
-from rulworth.domain.observations import Observations
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.record import Ending
 from rulworth.domain.remark import Remark, note
-from rulworth.renewal.endings import Endings
+from rulworth.domain.replay import Replay
+from rulworth.renewal.renewals import Renewals
 
 _SHORT = 0.05
 """Of the time in service for each failure: a window too short to show how lives are spread."""
@@ -21,10 +22,9 @@ _SHORT = 0.05
 
 def is_short_window(model: ModelPredictions) -> bool:
     """Whether the usual unit was watched for only a sliver of a life."""
-    weight = np.ones(len(model.life)) if model.weight is None else model.weight
-    span = np.fmin(model.last_seen, model.last_row_time + model.row_spacing) - model.first_row_time
-    failures = weight[np.isfinite(model.life)].sum()
-    return bool(failures * np.quantile(span, 0.9) < _SHORT * (weight @ span))
+    until = np.fmin(model.least_life, model.last_row_time + model.row_spacing)
+    span, lives = until - model.first_row_time, model.weight[~model.censored].sum()
+    return bool(lives * np.quantile(span, 0.9) < _SHORT * (model.weight @ span))
 
 
 def in_window(model: ModelPredictions) -> tuple[ModelPredictions, list[Remark]]:
@@ -35,25 +35,21 @@ def in_window(model: ModelPredictions) -> tuple[ModelPredictions, list[Remark]]:
     until the next row would have come, since a failure in that time would be known.
     """
     spacing, first = model.row_spacing, model.first_row_time
-    from_new = (first > 0) & (first <= spacing * (1 + ROUNDING))
-    if model.entry is not None:
-        from_new &= model.entry == 0
+    from_new = (first > 0) & (first <= spacing * (1 + ROUNDING)) & (model.entry == 0)
     shift = np.where(from_new, 0, spacing - first)
-    life, last = model.life + shift, model.last_row_time + shift
-    running = np.isnan(life)
+    life, last_row = model.life + shift, model.last_row_time + shift
     # The window ends with the last row on the calendar or, without dates, with the longest record.
-    start = np.zeros(len(life)) if model.origin is None else model.origin - shift
-    end = np.nanmax(start + last) - start if running.any() else np.inf
-    is_followed_up = bool(np.any(life > end + spacing * (1 - ROUNDING)))
-    late = life > end + spacing * (1 + ROUNDING)
-    if model.removed is not None:
-        late &= ~model.removed
-    seen_until = last + spacing * is_followed_up * (1 - 10 * ROUNDING)
+    start = np.zeros(len(life)) if model.start is None else model.start - shift
+    end = np.nanmax(start + last_row) - start if model.censored.any() else np.inf
+    is_followed_up = np.any(life > end + spacing * (1 - ROUNDING))
+    late = model.failed & (life > end + spacing * (1 + ROUNDING))
+    sound_until = last_row + spacing * (1 - 10 * ROUNDING) if is_followed_up else last_row
     made = dataclasses.replace(
         model,
         time=model.time + model.per_row(shift),
-        life=np.where(late, np.nan, life),
-        last_seen=np.where(running | late, seen_until, life),
+        ending=np.where(late, Ending.RUNNING, model.ending),
+        last_seen=np.where(model.censored | late, sound_until, model.last_seen + shift),
+        estimated_life=np.where(model.estimated, life, np.nan),
         entry=np.where(from_new, 0, spacing),
         is_window=True,
     )
@@ -61,36 +57,32 @@ def in_window(model: ModelPredictions) -> tuple[ModelPredictions, list[Remark]]:
     return made, [note("window_estimator"), *after]
 
 
-def window_endings(observed: Observations, removal: Floats, passed: Ints) -> Endings:
+def window_renewals(replay: Replay, removal: Floats, passed: Ints) -> Renewals:
     """Each unit until this removal, its failure or its last row, with the checks that it passed.
 
     A removal that is ordered in the window is paid for, even if it would come after the last row.
     """
-    assert observed.entry is not None
-    failed = observed.life - ROUNDING * observed.interval <= removal
-    return Endings(
-        interval=observed.interval,
-        weight=observed.fleet_count,
-        time=np.maximum(np.fmin(removal, observed.last_seen) - observed.entry, 0),
+    failed = replay.life - ROUNDING * replay.interval <= removal
+    return Renewals(
+        interval=replay.interval,
+        weight=replay.fleet_count,
+        time=np.maximum(np.fmin(removal, replay.least_life) - replay.entry, 0),
         failed=failed,
         inspections=passed,
         in_service=~failed & np.isinf(removal),
     )
 
 
-def under_alarms(observed: Observations, lead_time: float) -> Endings:
-    """Each unit is removed `lead_time` after its first alarm."""
-    alarmed = observed.alarm > 0
-    removal = np.where(alarmed, observed.alarm * observed.interval + lead_time, np.inf)
-    return window_endings(observed, removal, np.where(alarmed, observed.alarm - 1, observed.checks))
+def under_alarms(replay: Replay) -> Renewals:
+    """Each unit is removed after its first alarm."""
+    passed = np.where(replay.alarm > 0, replay.alarm - 1, replay.checks)
+    return window_renewals(replay, replay.rule.removal_age(replay.alarm), passed)
 
 
-def without_backlog(observed: Observations) -> Observations:
+def without_backlog(replay: Replay) -> Replay:
     """Less the units that were not new and alarm at their first check.
 
     Had the rule been in force, most of them would have left before the window.
     """
-    assert observed.entry is not None
-    first = np.maximum(checks_until(observed.entry, observed.interval), 1)
-    rows = np.flatnonzero((observed.alarm != first) | (observed.entry == 0))
-    return observed.take(rows, observed.alarm[rows], observed.count[rows])
+    first = np.maximum(checks_until(replay.entry, replay.interval), 1)
+    return replay.take((replay.alarm != first) | (replay.entry == 0))

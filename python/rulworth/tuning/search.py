@@ -1,6 +1,7 @@
 """One model's search over intervals, risks and thresholds, and the choice that it makes."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,15 +10,18 @@ import numpy as np
 from rulworth import _progress
 from rulworth._types import Ints
 from rulworth.domain.costs import Costs
-from rulworth.domain.observations import Observations
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark
+from rulworth.domain.replay import Replay
+from rulworth.domain.rule import Rule
+from rulworth.domain.score_scale import ScoreScale
 from rulworth.domain.source import PredictionSource, Scanner
 from rulworth.renewal.recorded import RecordedUnits
 from rulworth.renewal.settings import Settings
-from rulworth.tuning.curve import Curve, Sweep
+from rulworth.tuning.curve import Curve
 from rulworth.tuning.lows import Lows
 from rulworth.tuning.streamed import FIRST_UNITS, sweep_of
+from rulworth.tuning.sweep import Sweep
 from rulworth.tuning.validation import Choice, choose, deal
 
 FOLDS = 10
@@ -47,98 +51,143 @@ class Candidate:
     source: PredictionSource
     """The units that the sweep was made from."""
     model: ModelPredictions
-    """Their rows, or those of the first of them."""
+    """Their rows, or those of the first of them. A score is on its `ScoreScale`."""
     settings: Settings
     sweep: Sweep
     rmse: float | None
     """That of the point prediction, on all the units."""
 
     @property
+    def curve(self) -> Curve:
+        return self.sweep.curve
+
+    @property
     def units(self) -> int:
-        return round(float(self.sweep.curve.units[0]))
+        return round(float(self.curve.units[0]))
 
     @property
     def has_all_units(self) -> bool:
-        return len(self.model.life) == self.units
+        return self.model.unit_count == self.units
 
-    def observations(self, threshold: float) -> Observations:
-        """The units under this threshold: one by one in the model's order, if it has them all."""
-        rule = replace(self.settings, threshold=threshold)
+    def replay(self, place: int) -> Replay:
+        """The units at a threshold on the curve: in the model's order, if it has them all."""
+        rule = self.settings.rule.at(self.curve.candidates[place])
         if self.has_all_units:
-            return Observations.by_unit(self.model.at_risk(rule.risk), rule)
-        return self.source.observe(rule).observations
+            return Replay.by_unit(rule.trigger.read(self.model), rule)
+        return self.source.replay(rule)
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The candidate rules of one model, and each unit's fold."""
+    """The cost of every rule in a space, for one model. It is plain data."""
 
-    rules: tuple[Candidate, ...]
+    candidates: tuple[Candidate, ...]
     folds: Ints
+    """Each unit's."""
     remarks: tuple[Remark, ...]
     """Those of a simulation."""
+    space: Space
+    given: Rule
+    scale: ScoreScale | None = None
+    """A score is tuned as a time that depends only on its order."""
 
     @classmethod
     def of(cls, source: PredictionSource, settings: Settings, space: Space) -> Self:
-        """The curve of every rule in the space."""
-        risks = space.risks or (None, *source.risks)
         for risk in space.risks or ():
             source.at_risk(risk)  # refuses, before any work, a model that states no uncertainty
-        rules: list[Candidate] = []
+        risks, given = space.risks or (None, *source.risks), settings.rule
+        if not space.most_units and (scanner := source.scanner(given)):
+            return cls._scanned(scanner, settings, space, risks)
+        scale, tuned = None, given
+        if source.alarm_when:
+            scale = ScoreScale.of(source.rows(given.interval)[0], given.interval)
+            tuned = (
+                scale.in_time(given) if space.fixed_threshold else given.changed(alarm_when="below")
+            )
+        candidates: list[Candidate] = []
         remarks: list[Remark] = []
-        if not space.most_units and (scanner := source.scanner(settings)):
-            return cls._scanned(scanner, settings, replace(space, risks=risks))
+        stated = [risk for risk in risks if risk is not None]
         for interval in space.intervals:
-            stated = [risk for risk in risks if risk is not None]
-            model, said = source.rows(interval, stated, space.most_units)
+            rows, said = source.rows(interval, stated, space.most_units)
+            model, rmse = scale.model if scale else rows, rows.rmse
+            folds = deal(candidates[0].model if candidates else model, space.folds)
             remarks += said
-            rmse = model.rmse
-            folds = deal(rules[0].model if rules else model, space.folds)
             for risk in risks:
-                tried = replace(settings, interval=interval, risk=risk)
+                tried = settings.under(tuned.changed(interval=interval, risk=risk))
                 sweep = Sweep.of(model.at_risk(risk), tried, folds, fixed=space.fixed_threshold)
-                rules.append(Candidate(RecordedUnits(model), model, tried, sweep, rmse))
+                candidates.append(Candidate(RecordedUnits(rows), model, tried, sweep, rmse))
                 total = len(space.intervals) * len(risks)
-                _progress.report(f"Tuning {source.name}", len(rules), total)
-        return cls(tuple(rules), folds, tuple(remarks))
+                _progress.report(f"Tuning {source.name}", len(candidates), total)
+        return cls(tuple(candidates), folds, tuple(remarks), space, given, scale)
 
     @classmethod
-    def _scanned(cls, source: Scanner, settings: Settings, space: Space) -> Self:
+    def _scanned(
+        cls, source: Scanner, settings: Settings, space: Space, risks: Sequence[float | None]
+    ) -> Self:
         """The same for very many units, of which only the first leave rows."""
-        risks = space.risks or ()
-        stated = [risk for risk in risks if risk is not None]
-        rules: list[Candidate] = []
+        candidates: list[Candidate] = []
         remarks: list[Remark] = []
+        stated, given = [risk for risk in risks if risk is not None], settings.rule
         for interval in space.intervals:
-            tried = replace(settings, interval=interval)
+            timed = settings.under(given.changed(interval=interval))
             model, _ = source.rows(interval, stated, FIRST_UNITS)
-            lows = [Lows.of(model.at_risk(risk), tried) for risk in risks]
+            lows = [Lows.of(model.at_risk(risk), timed) for risk in risks]
             thresholds = np.unique(np.concatenate([each.round_thresholds() for each in lows]))
             if space.fixed_threshold:
-                thresholds = np.array([settings.threshold])
-            scan, said = source.scan(tried, thresholds, stated, space.folds)
+                thresholds = np.array([given.threshold])
+            scan, said = source.scan(timed.rule, thresholds, stated, space.folds)
             remarks += said
             for risk, first in zip(risks, lows, strict=True):
-                sweep = sweep_of(scan, [None, *stated].index(risk), thresholds, first.top, tried)
-                rules.append(Candidate(source, model, replace(tried, risk=risk), sweep, scan.rmse))
-        return cls(tuple(rules), np.arange(FIRST_UNITS) % space.folds, tuple(remarks))
+                sweep = sweep_of(scan, [None, *stated].index(risk), thresholds, first.top, timed)
+                tried = timed.under(timed.rule.changed(risk=risk))
+                candidates.append(Candidate(source, model, tried, sweep, scan.rmse))
+        folds = np.arange(FIRST_UNITS) % space.folds
+        return cls(tuple(candidates), folds, tuple(remarks), space, given)
 
     @property
     def curves(self) -> list[Curve]:
-        return [rule.sweep.curve for rule in self.rules]
+        return [each.curve for each in self.candidates]
+
+    @property
+    def failures(self) -> int:
+        """The units that were seen to fail."""
+        first = self.candidates[0]
+        return round(first.model.failures) if first.has_all_units else first.units
 
     def choices(self, costs: Costs) -> list[Choice | None]:
         """The rule and threshold that all the units choose, and then those without each fold."""
-        return choose(self.curves, costs, [self._handicap(rule) for rule in self.rules])
+        return choose(self.curves, costs, [_handicap(each) for each in self.candidates])
 
-    def best(self, **held: float | None) -> Choice:
-        """The choice of all the units, among the rules with these settings."""
-        among = [i for i, x in enumerate(self.rules) if held.items() <= vars(x.settings).items()]
-        rules = [self.rules[index] for index in among]
-        choice = replace(self, rules=tuple(rules)).choices(rules[0].settings.costs)[0]
+    def best(self, allowed: Callable[[Rule], bool] = lambda rule: True) -> Choice:
+        """The choice of all the units, among the intervals and risks that are allowed."""
+        among = [i for i, each in enumerate(self.candidates) if allowed(each.settings.rule)]
+        some = tuple(self.candidates[index] for index in among)
+        choice = replace(self, candidates=some).choices(some[0].settings.costs)[0]
         assert choice is not None  # only a row without a fold can be NaN
         return Choice(among[choice.curve], choice.place)
 
-    def _handicap(self, rule: Candidate) -> float:
-        margin = _RISK_MARGIN / math.sqrt(rule.units)
-        return 1 if rule.settings.risk is None else 1 + margin
+    def own_threshold(self, threshold: float) -> float:
+        """A threshold on a curve, in the model's own units."""
+        if self.scale is None:
+            return float(threshold)
+        return (
+            self.given.threshold if self.space.fixed_threshold else self.scale.threshold(threshold)
+        )
+
+    def rule_of(self, choice: Choice) -> Rule:
+        """In the model's own units."""
+        candidate = self.candidates[choice.curve]
+        threshold = self.own_threshold(candidate.curve.candidates[choice.place])
+        side = candidate.source.alarm_when
+        return candidate.settings.rule.changed(threshold=threshold, alarm_when=side)
+
+    def detached(self) -> Self:
+        """The same, to keep: a simulation that is asked again runs in this process."""
+        kept = tuple(replace(each, source=each.source.detached()) for each in self.candidates)
+        return replace(self, candidates=kept)
+
+
+def _handicap(candidate: Candidate) -> float:
+    if candidate.settings.rule.risk is None:
+        return 1
+    return 1 + _RISK_MARGIN / math.sqrt(candidate.units)

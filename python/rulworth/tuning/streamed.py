@@ -6,11 +6,12 @@ import numpy as np
 
 from rulworth._types import Floats
 from rulworth.domain.scan import Scan
-from rulworth.renewal.endings import Endings
-from rulworth.renewal.outcomes import FAILURES, cost_rate_of, scores
+from rulworth.renewal.cycle import FAILURES, cost_rate
+from rulworth.renewal.renewals import Renewals
 from rulworth.renewal.replacement import first_lowest
 from rulworth.renewal.settings import Settings
-from rulworth.tuning.curve import Curve, Sweep
+from rulworth.tuning.curve import Curve
+from rulworth.tuning.sweep import Sweep
 from rulworth.tuning.tail import Tail
 
 FIRST_UNITS = 2000
@@ -24,30 +25,30 @@ def sweep_of(scan: Scan, place: int, thresholds: Floats, top: float, settings: S
     count, steps = scan.totals[own].T
     # A group's failures lie within an interval and a lead time, so their mean age can stand for
     # them all: exactly without a discount, and to about a part in 100,000 with a usual one.
-    removal = (passed + 1) * settings.interval + settings.lead_time
-    endings = Endings(
+    removal = settings.rule.removal_age(passed + 1)
+    renewals = Renewals(
         interval=settings.interval,
         weight=count * np.where(given_up, -1.0, 1.0),
         time=np.where(failed, steps / count.clip(1) * scan.step, removal),
         failed=failed > 0,
         inspections=passed,
     )
-    shape = fold.max() + 1, len(thresholds)
+    folds, columns = fold.max() + 1, len(thresholds)
 
     def totals(values: Floats | float) -> Floats:
         """By row of a `Curve` and threshold."""
-        cell = fold * shape[1] + shape[1] - under
-        changes = np.bincount(cell, values * endings.weight, shape[0] * shape[1]).reshape(shape)
-        by_fold = np.cumsum(changes, axis=1)[:, ::-1]
+        cell = fold * columns + columns - under  # from the highest threshold down
+        changes = np.bincount(cell, values * renewals.weight, folds * columns)
+        by_fold = np.cumsum(changes.reshape(folds, columns), axis=1)[:, ::-1]
         whole = by_fold.sum(axis=0)
         return np.vstack([whole, whole - by_fold]).clip(0)
 
     units, failures = totals(1.0)[:, 0], totals(failed)
-    means = np.array([totals(score) for score in scores(endings, settings)]) / units[:, None]
+    means = np.array([totals(row) for row in settings.ledger(renewals)]) / units[:, None]
     means[FAILURES] *= failures > 0
     rows = zip(failures, means[FAILURES], strict=True)
     tails = [_tail(*row, thresholds, top, settings) for row in rows if len(thresholds) > 1]
-    rates = cost_rate_of(means[:, 0], settings.costs.failure)
+    rates = cost_rate(means[:, 0], settings.costs.failure)
     lowest = first_lowest(rates)
     curve = Curve.of(thresholds, means, units, tails)
     return Sweep(curve, float(rates[lowest]), float(thresholds[lowest]))

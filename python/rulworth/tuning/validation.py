@@ -8,10 +8,10 @@ import numpy as np
 from rulworth._types import Floats, Ints
 from rulworth.domain.costs import Costs
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.renewal.cycle import FAILURES, ROUTINE, SERVICE
 from rulworth.renewal.intervals import Pairs
-from rulworth.renewal.outcomes import FAILURES, ROUTINE, SERVICE
 from rulworth.renewal.replacement import first_lowest
-from rulworth.tuning.curve import Curve
+from rulworth.tuning.curve import Curve, no_folds
 
 _ANOTHER_LIFE = 1e-6
 """The share by which two ages differ when their label does not name the same unit."""
@@ -32,10 +32,10 @@ def deal(model: ModelPredictions, folds: int) -> Ints:
     """
     units = len(model.life)
     if units < 2:
-        return np.full(units, -1)
-    owner = np.repeat(np.arange(units), np.diff(model.offsets))
+        return no_folds(units)
+    owner = model.per_row(np.arange(units))
     size = np.bincount(owner, np.where(np.isfinite(model.predicted), model.predicted, 0), units)
-    return np.argsort(np.lexsort((size, model.last_seen, model.life))) % folds
+    return np.argsort(np.lexsort((size, model.least_life, model.life))) % folds
 
 
 def choose(
@@ -53,7 +53,7 @@ def choose(
 
 
 def held_out(curves: Sequence[Curve], choices: Sequence[Choice | None]) -> Floats | None:
-    """The mean scores with each fold under the choice made without it; None unless all have one.
+    """The mean ledger with each fold under the choice made without it; None unless all have one.
 
     A fold's total is that of all the units less that of the others. With incomplete lives this is
     a jackknife, so only the change from the choice on all the units is taken from it.
@@ -70,9 +70,8 @@ def held_out(curves: Sequence[Curve], choices: Sequence[Choice | None]) -> Float
     for row, choice in enumerate(made[1:], start=1):
         means += of_fold(choice, row) - of_fold(made[0], row)
     means[FAILURES] *= means[FAILURES] > _NO_FAILURE
-    return (
-        means if means[ROUTINE] >= -_NO_FAILURE * abs(means).max() and means[SERVICE] > 0 else None
-    )
+    is_possible = means[ROUTINE] >= -_NO_FAILURE * abs(means).max() and means[SERVICE] > 0
+    return means if is_possible else None
 
 
 def shared_units(first: ModelPredictions, second: ModelPredictions) -> Pairs:
@@ -81,5 +80,5 @@ def shared_units(first: ModelPredictions, second: ModelPredictions) -> Pairs:
         mine = theirs = np.arange(len(first.units))
     else:
         _, mine, theirs = np.intersect1d(first.units, second.units, return_indices=True)
-    same = np.isclose(first.last_seen[mine], second.last_seen[theirs], _ANOTHER_LIFE, 0)
+    same = np.isclose(first.least_life[mine], second.least_life[theirs], _ANOTHER_LIFE, 0)
     return Pairs(mine[same], theirs[same])

@@ -3,7 +3,8 @@
 from typing import Protocol
 
 from rulworth._plain import Interval
-from rulworth.words.figures import counted, show
+from rulworth.words.amounts import time_in
+from rulworth.words.figures import counted
 
 BASELINES = {
     "run_to_failure": "running to failure",
@@ -30,11 +31,23 @@ class _Advice(Protocol):
     def is_tie(self) -> bool: ...
 
 
-def baseline_in_words(key: str, age: float | str | None = None) -> str:
+class _Rule(Protocol):
+    @property
+    def interval(self) -> float: ...
+    @property
+    def threshold(self) -> float: ...
+    @property
+    def confirm_window(self) -> float | None: ...
+    def condition_with(self, time: float | str) -> str: ...
+
+
+def baseline_in_words(key: str, age: float | None = None, time_unit: str | None = None) -> str:
     """A baseline as it reads after "keep to". `age` is that of "best_age"."""
     if key != "best_age":
         return BASELINES[key]
-    return "running to failure" if age is None else f"replacing at a fixed age of {show(age)}"
+    if age is None:
+        return BASELINES["run_to_failure"]
+    return f"replacing at a fixed age of {time_in(age, time_unit)}"
 
 
 def advice_in_words(advice: _Advice, rival: str, rule: str, why_not: str) -> str:
@@ -59,17 +72,18 @@ def advice_in_words(advice: _Advice, rival: str, rule: str, why_not: str) -> str
     )
 
 
-def rule_in_words(interval: float | str, condition: str, *, confirmed: bool) -> str:
-    """A rule, as an order. `condition` is its `Rule.condition`."""
-    order = alarm_in_words(condition, confirmed=confirmed)
-    return f"check at intervals of {show(interval)}, {order}"
+def rule_in_words(rule: _Rule, time_unit: str | None = None) -> str:
+    """A rule, as an order."""
+    order = alarm_in_words(rule, time_unit)
+    return f"check at intervals of {time_in(rule.interval, time_unit)}, {order}"
 
 
-def alarm_in_words(condition: str, *, confirmed: bool) -> str:
+def alarm_in_words(rule: _Rule, time_unit: str | None = None) -> str:
     """What to do at an alarm, as an order."""
-    if confirmed:
-        return f"look closer at a unit when {condition}, remove it if the look finds a fault"
-    return f"remove a unit when {condition}"
+    condition = rule.condition_with(time_in(rule.threshold, time_unit))
+    if rule.confirm_window is None:
+        return f"remove a unit when {condition}"
+    return f"look closer at a unit when {condition}, remove it if the look finds a fault"
 
 
 def whole_percent(share: float) -> str:

@@ -2,6 +2,8 @@
 
 import math
 
+from rulworth.words.figures import show
+
 _MONTHS, _WEEKS, _DAYS = 12, 52.18, 365.25
 
 
@@ -39,6 +41,27 @@ def money(
 def duration(value: float, time_unit: str | None) -> str:
     """A time with its unit: "30 hours", "1 day" or "30 units of time"."""
     return f"{value:,.6g} {one(time_unit) if value == 1 else several(time_unit)}"
+
+
+def time_in(value: float, time_unit: str | None) -> str:
+    """A time with its unit if that is known, and otherwise the bare figure."""
+    return duration(value, time_unit) if time_unit else show(value)
+
+
+def cost_in(value: float, currency: str | None, digits: int) -> str:
+    """A cost in its currency if that is known, and otherwise the bare figure."""
+    return money(value, currency, digits) if currency else show(value, digits)
+
+
+def cost_per(currency: str | None, time_unit: str | None) -> str:
+    """The label of a cost rate: "EUR per day", or "cost per unit of time"."""
+    return f"{currency or 'cost'} per {one(time_unit)}"
+
+
+def in_units(currency: str | None, time_unit: str | None) -> str:
+    """For the end of a table's title: ", in EUR and days", or nothing."""
+    named = [name for name in (currency, time_unit and several(time_unit)) if name]
+    return f", in {' and '.join(named)}" if named else ""
 
 
 def one(time_unit: str | None) -> str:

@@ -6,10 +6,10 @@ from pytest import approx
 from scipy import stats
 
 import rulworth as rw
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
 from rulworth.domain.rule import Rule
 from rulworth.renewal.chain import Chain
-from rulworth.renewal.endings import Endings
+from rulworth.renewal.renewals import Renewals
 
 COSTS = rw.Costs(100, 10)
 
@@ -39,11 +39,11 @@ def test_they_match_a_bootstrap_that_solves_the_chain_each_time(
     predictions, random = predictions_of(random_units(1500)), np.random.default_rng(3)
     settings = {"costs": rw.Costs(40, 30, 5), "horizon": horizon, "discount_rate": discount_rate}
     result = rw.life_cycle_cost(predictions, **settings)
-    fleet = Observations.by_unit(predictions.models[0], Rule(interval=10, threshold=10))
+    fleet = Replay.by_unit(predictions.models[0], Rule.of(interval=10, threshold=10))
 
     def resample():
         rows = random.integers(1500, size=1500)
-        endings = Endings.of(fleet.life[rows], fleet.alarm[rows], fleet.count, 10)
+        endings = Renewals.of(fleet.life[rows], fleet.alarm[rows], fleet.count, fleet.rule)
         lcc = sum(Chain.of(endings, result.settings).spending())
         return lcc, endings.cost_rate(result.settings.costs, discount_rate)
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import rulworth as rw
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
 from rulworth.domain.rule import Rule
 
 COSTS = rw.Costs(100, 20, 1)
@@ -75,7 +75,7 @@ def test_a_later_row_never_changes_an_earlier_decision(
     changed = model.with_point(np.where(model.time > age, -5, model.predicted))
 
     def alarms_by_then(each):
-        alarm = Observations.by_unit(each, Rule(interval=interval, threshold=15)).alarm
+        alarm = Replay.by_unit(each, Rule.of(interval=interval, threshold=15)).alarm
         return np.where(alarm * interval < age, alarm, 0).tolist()
 
     assert alarms_by_then(changed) == alarms_by_then(model)

@@ -8,7 +8,7 @@ from pytest import approx
 import rulworth as rw
 from rulworth.analyses.optimize.business_case import Terms
 from rulworth.lifetimes.empirical import EmpiricalLife
-from rulworth.renewal.unaided import age_step
+from rulworth.renewal.replacement import age_step
 from tests.support import codes, remark
 
 COSTS = rw.Costs(100, 10)

@@ -17,7 +17,7 @@ from benches.service_records import (
     watched_for,
     whole_lives,
 )
-from rulworth.renewal.cut_off import extremes
+from rulworth.renewal.cut_off import as_expected, extremes
 from tests.analyses.records.tables import HAND, optimized, table
 from tests.support import codes, refused, remark
 
@@ -144,8 +144,8 @@ def test_todays_cost_where_a_running_unit_outlasts_the_record():
 def test_with_long_to_live_a_removed_unit_alarms_before_any_lead_time():
     record = kept_under(whole_lives(100, 3), 60)
     result = price(record, 5, lead_time=15)
-    _, lasting = extremes(result.evidence.observed, result.settings)
-    cut = lasting.cut_off & (lasting.alarm > np.nan_to_num(lasting.removal) // 10)
+    _, lasting = extremes(as_expected(result.source.replay(result.settings.rule)))
+    cut = lasting.estimated & (lasting.alarm > lasting.last_seen // 10)
     left = lasting.life[cut] - 10 * lasting.alarm[cut]
     assert cut.sum() > 50
     assert ((left > 15) & (left <= 25)).all()

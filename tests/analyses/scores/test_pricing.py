@@ -150,7 +150,7 @@ def test_what_a_score_cannot_do_is_refused():
     with refused("needs_rul"):
         _ = model.predicted
     with refused("rule_for_other_forecast"):
-        model.under(Rule(interval=10, threshold=5))
+        Rule.of(interval=10, threshold=5).trigger.read(model)
 
 
 def test_a_probability_needs_no_flag_and_a_threshold_may_be_negative(cli, tmp_path):

@@ -51,20 +51,22 @@ def choose_threshold(
         if not model.is_one_decision:
             raise refusal("not_one_decision", model=model.name)
     first = predictions.models[0]
-    share = float(np.average(np.isfinite(first.life), weights=first.weight))
+    share = float(np.average(first.failed, weights=first.weight))
+    results = tuple(_decide(model, costs, threshold, folds) for model in predictions.models)
     return ThresholdChoice(
-        results=tuple(_decide(model, costs, threshold, folds) for model in predictions.models),
+        results=results,
+        advice=min(results, key=lambda each: each.held_out_cost).advice,
         remarks=(
             *predictions.remarks,
-            note("one_decision" if first.weight is None else "one_weighted_decision", share=share),
+            note("one_weighted_decision" if first.is_sampled else "one_decision", share=share),
         ),
         sources=predictions.sources,
     )
 
 
 def _decide(model: ModelPredictions, costs: Costs, fixed: float | None, folds: int) -> Decision:
-    failed, urgency = np.isfinite(model.life), model.forecast.urgency
-    weight = np.ones(len(failed)) if model.weight is None else model.weight
+    failed, urgency = model.failed, model.forecast.urgency
+    weight = model.weight
     weight, sign = weight / weight.sum(), 1 if model.alarm_when == "above" else -1
     if_kept = costs.inspection + costs.failure * failed
 

@@ -47,8 +47,8 @@ class ThresholdChoice(Result):
     """The threshold of each model, in the order given."""
 
     results: tuple[Decision, ...]
-
-    _ON_DEMAND = ("advice",)
+    advice: Advice
+    """Whether to use the best model, against the cheaper policy that needs no score."""
 
     @property
     def best(self) -> Decision:
@@ -56,17 +56,11 @@ class ThresholdChoice(Result):
         return min(self.results, key=lambda each: each.held_out_cost)
 
     @property
-    def advice(self) -> Advice:
-        """Whether to use the best model, against the cheaper policy that needs no score."""
-        return self.best.advice
-
-    @property
     def verdict(self) -> str:
         best, rival = self.best, baseline_in_words(self.advice.against)
         order = ""
         if best.threshold is not None:
-            rule = Rule(interval=1, threshold=best.threshold, alarm_when=best.alarm_when)
-            order = alarm_in_words(rule.condition, confirmed=False)
+            order = alarm_in_words(Rule.of(1, best.threshold, alarm_when=best.alarm_when))
         words = advice_in_words(self.advice, rival, order, f"{best.name} saves nothing")
         if self.advice.action != "keep":
             words += (

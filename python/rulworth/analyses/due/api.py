@@ -1,8 +1,8 @@
 """A saved rule applied to today's predictions, which have no truth."""
 
 import datetime
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -19,16 +19,12 @@ from rulworth.io.columns import Column
 from rulworth.io.predictions.choices import Choices
 from rulworth.io.predictions.collection import Predictions
 from rulworth.io.predictions.labelled import assumed_time_unit
-from rulworth.io.predictions.read import read_with
+from rulworth.io.predictions.read import read_with, several
 from rulworth.io.rule_file import SavedRule, as_rule
 from rulworth.io.tables.dates import seconds_in
 from rulworth.io.tables.read import Source
 from rulworth.renewal.demand import Demand, demand_of
 
-_READING = (
-    *(f"{x}_column" for x in ("unit", "time", "predicted", "score", "model")),
-    "bounds_level",
-)
 _FURTHEST_DATE = 3e10
 
 
@@ -67,20 +63,29 @@ def due(
     time_unit
         What the rule counts time in. Default: the rule's own, if it was saved with one.
     """
-    arguments, rule = locals(), as_rule(rule)
+    rule = as_rule(rule)
     service_level = _validate.share("service level", service_level, ends=False)
     if within is not None and rule.summary is None:
         raise refusal("rule_without_summary")
-    ahead = rule.interval + rule.lead_time if within is None else within
-    ahead, time_unit = _validate.positive("time ahead", ahead), rule.unit_of_time(time_unit)
-    if not isinstance(predictions, Predictions) or any(arguments[x] is not None for x in _READING):
-        predictions = _read(predictions, arguments, rule, time_unit)
+    ahead = _validate.positive("time ahead", rule.rule.notice if within is None else within)
+    time_unit = rule.unit_of_time(time_unit)
+    columns = Choices(
+        unit=several(unit_column),
+        time=time_column,
+        predicted=several(predicted_column),
+        score=several(score_column),
+        model=model_column,
+        bounds_level=bounds_level,
+    )
+    if not isinstance(predictions, Predictions) or columns != Choices():
+        told = replace(columns, alarm_when=rule.alarm_when, time_unit=time_unit, in_service=True)
+        predictions = read_with([predictions], told)
     time_unit = time_unit or assumed_time_unit(predictions.remarks)
     chosen, remarks = rule.model_among(predictions.names)
     fleet = fleet_at(predictions.select(chosen), rule, now, time_unit)
     demand = None
     if rule.summary is not None:
-        demand = demand_of(fleet.state, rule, rule.summary, ahead, service_level)
+        demand = demand_of(fleet.state, rule.rule, rule.summary, ahead, service_level)
         remarks += [note("within_assumed", within=ahead)] if within is None else []
     remarks += [warning("rule_edited")] if rule.is_edited else []
     return Due(
@@ -101,25 +106,6 @@ def due(
     )
 
 
-def _read(
-    source: Source, arguments: Mapping[str, Any], rule: SavedRule, time_unit: str | None
-) -> Predictions:
-    """Through the one reader, which is told that no unit has a truth yet."""
-    unit, time, predicted, score, model, level = (arguments[name] for name in _READING)
-    choices = Choices(
-        unit=tuple(unit) if isinstance(unit, list | tuple) else () if unit is None else (unit,),
-        time=time,
-        predicted=() if predicted is None else (predicted,),
-        score=() if score is None else (score,),
-        model=model,
-        bounds_level=None if level is None else _validate.share("bounds level", level, ends=False),
-        alarm_when=rule.alarm_when,
-        time_unit=time_unit,
-        in_service=True,
-    )
-    return read_with([source], choices)
-
-
 def _by_urgency(
     fleet: Fleet, rule: SavedRule, demand: Demand | None, time_unit: str | None
 ) -> pl.DataFrame:
@@ -129,7 +115,7 @@ def _by_urgency(
         "unit": pl.Series(fleet.labels.tolist(), dtype=pl.String),
         "time": fleet.time,
         "prediction": fleet.prediction,
-        "action": pl.Series(["keep", "confirm" if rule.confirm_window else "remove"]).gather(
+        "action": pl.Series(["keep", rule.rule.response.action]).gather(
             fleet.alarms.astype(np.int64)
         ),
         "due_in": np.where(fleet.alarms, 0, _due_in(state.margin, rule)),

@@ -10,7 +10,6 @@ from rulworth.analyses.due.fleet import Fleet
 from rulworth.domain.checks import ROUNDING, checks_until
 from rulworth.domain.outlook import TYPICAL_LEVELS, Outlook
 from rulworth.domain.remark import Remark, note, warning
-from rulworth.domain.tally import first_alarms
 from rulworth.io.rule_file import SavedRule
 
 _NOTABLE = 0.15
@@ -29,7 +28,7 @@ def check_fleet(fleet: Fleet, rule: SavedRule) -> Iterator[Remark]:
         longest = fleet.elapsed.max()
         yield warning("stale_rows", count=stale.sum(), usual=usual, longest=longest, units=oldest)
     checks = checks_until(model.last_row_time, rule.interval)
-    alarmed = first_alarms(model, rule.interval, rule.threshold, checks) > 0
+    alarmed = rule.rule.first_alarms(model, checks) > 0
     if (relapsed := alarmed & ~fleet.alarms).any() and rule.confirm_window is None:
         yield note("met_rule_earlier", count=relapsed.sum(), units=fleet.labels[relapsed])
     if summary is None:
@@ -38,7 +37,7 @@ def check_fleet(fleet: Fleet, rule: SavedRule) -> Iterator[Remark]:
         yield warning("failures_unknown")
     if summary.units < _FEW_UNITS:
         yield warning("few_units_tuned", units=summary.units)
-    weight = np.ones(len(fleet.time)) if model.weight is None else model.weight
+    weight = model.weight
     if rule.estimator == "window":
         yield from _drift(fleet.state.margin, 0 * fleet.time, weight, summary)
     elif (age := fleet.state.age) is not None:

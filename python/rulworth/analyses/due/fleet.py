@@ -51,21 +51,20 @@ def fleet_at(
     predictions: Predictions, rule: SavedRule, now: object, time_unit: str | None
 ) -> Fleet:
     """One model's units that are still in service, as they stand `now`."""
-    model, remarks = predictions.models[0].under(rule), []
+    model, remarks = rule.rule.trigger.read(predictions.models[0]), []
     if (cause := model.no_cost) and cause.code != "no_unit_column":
         raise refusal(cause.code, **cause.values)
     needs_ages = rule.summary is not None and rule.estimator != "window"
     ages_known = needs_ages and _ages_known(predictions)
     age, shown = _ages_now(model, now, time_unit)
-    slack = max(ROUNDING * rule.interval, 1e-6 * (model.origin is not None))
+    slack = max(ROUNDING * rule.interval, 1e-6 * (model.start is not None))
     if (later := model.time > model.per_row(age) + slack).any():
         model = model.keep_rows(~later)
         remarks.append(note("rows_after_now", rows=later.sum()))
     gone = model.life <= age + slack
     if now is None and model.marked is not None:  # it may have failed after its last row
-        gone |= model.marked & np.isfinite(model.life)
-    if model.removed is not None:
-        gone |= model.removed & (model.last_seen <= age + slack)
+        gone |= model.marked & model.failed
+    gone |= model.replaced & (model.last_seen <= age + slack)
     if gone.any():
         remarks.append(note("units_out_of_service", units=gone.sum()))
     unread = ~gone & (np.diff(model.offsets) == 0)
@@ -79,11 +78,11 @@ def fleet_at(
     latest = model.forecast.map_rows(lambda values: values[model.offsets[1:] - 1])
     if latest.counts_down:
         latest = Forecast(latest.point - elapsed)
-    if model.origin is not None and now is None:
+    if model.start is not None and now is None:
         remarks.append(note("now_is_latest_date", date=shown))
-    remarks += [] if model.weight is None else [note("weights_not_counted")]
+    remarks += [note("weights_not_counted")] if model.is_sampled else []
     remarks += [note("ages_not_used")] if needs_ages and not ages_known else []
-    due = latest.alarms(rule.threshold, rule.interval)
+    due = rule.rule.is_met(latest)
     return Fleet(
         model=model,
         now=shown,
@@ -101,9 +100,9 @@ def fleet_at(
 def _ages_known(predictions: Predictions) -> bool:
     """Ages that are counted from a unit's first row mean nothing if most units begin together."""
     codes, (model,) = {each.code for each in predictions.remarks}, predictions.models
-    if "ages_from_dates" not in codes or model.origin is None:
+    if "ages_from_dates" not in codes or model.start is None:
         return "no_ages" not in codes
-    together = model.origin <= model.origin.min() + model.row_spacing
+    together = model.start <= model.start.min() + model.row_spacing
     return not model.is_snapshot and together.mean() <= 0.5
 
 
@@ -116,9 +115,9 @@ def _ages_now(
             now = float(now)
         except ValueError:
             raise refusal("unreadable_now", value=now) from None
-    if model.origin is not None and time_unit is None:
+    if model.start is not None and time_unit is None:
         raise refusal("dated_rows_need_time_unit")
-    if model.origin is None:
+    if model.start is None:
         if now is None:
             return model.last_row_time, None
         if not isinstance(now, numbers.Real):
@@ -126,9 +125,9 @@ def _ages_now(
         time = _validate.non_negative("time now", now)
         return np.full(len(model.units), time), time
     unit = dates.seconds_in(time_unit)
-    seconds = (model.origin + model.last_row_time).max() * unit if now is None else _seconds(now)
+    seconds = (model.start + model.last_row_time).max() * unit if now is None else _seconds(now)
     moment = _EPOCH + datetime.timedelta(seconds=round(min(seconds, _LATEST_DATE)))
-    age = np.round(seconds / unit - model.origin, 6)
+    age = np.round(seconds / unit - model.start, 6)
     return age, moment.isoformat(" ").removesuffix(" 00:00:00")
 
 

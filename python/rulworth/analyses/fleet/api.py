@@ -1,42 +1,39 @@
 """The cost and availability of a fleet that shares a workshop and a stock of spares."""
 
-import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from rulworth import _validate
-from rulworth._errors import refusal
-from rulworth._plain import PathLike
+from rulworth._errors import no_effect, refusal
+from rulworth._plain import PathLike, given
 from rulworth.analyses.chosen_life import choose_life
 from rulworth.analyses.fleet.outcome import FleetOutcome, by_stock, cautions, strains
-from rulworth.analyses.fleet.policies import Policy, best_fixed_age, tune_threshold, under_rule
+from rulworth.analyses.fleet.policies import Policy, best_fixed_age, scenario_of, tune_threshold
 from rulworth.analyses.fleet.result import POLICIES, FleetResult
 from rulworth.analyses.fleet.savings import savings_of
 from rulworth.analyses.inputs import Data, Inputs
-from rulworth.analyses.lcc import expectation
 from rulworth.analyses.lcc.pricing import cost_of
 from rulworth.analyses.optimize.result import Optimization
+from rulworth.analyses.saved_rule import under_rule
 from rulworth.degradation import settings as simulation
 from rulworth.domain.advice import advise
 from rulworth.domain.costs import Costs, checked_costs, swapped_costs
+from rulworth.domain.labels import Labels
 from rulworth.domain.life import LifeDistribution
-from rulworth.domain.observations import Observations
 from rulworth.domain.remark import Remark, distinct, note
-from rulworth.domain.rule import Rule
+from rulworth.domain.replay import Replay
 from rulworth.io.rule_file import SavedRule, as_rule
 from rulworth.missions.fleet.population import Population
 from rulworth.missions.fleet.search import Search
 from rulworth.missions.fleet.simulation import Replications, Scenario
 from rulworth.missions.fleet.workshop import Workshop
-from rulworth.renewal.incomplete import lives_of
-from rulworth.renewal.settings import Settings, settings_for
-
-_OF_LIVES = ("lives", "shape", "scale", "family")
-_OF_RULE = ("rule", "interval", "threshold", "risk", "lead_time", "confirm_window")
+from rulworth.renewal.courses import lives_of
+from rulworth.renewal.cut_off import as_expected
+from rulworth.renewal.settings import Request, Settings
 
 
 def simulate_fleet(
@@ -84,7 +81,8 @@ def simulate_fleet(
     costs
         Of a failure, a preventive removal and a check.
     rule
-        A saved rule or its file, which gives the costs and the next five settings.
+        A saved rule or its file, which gives the costs and the next five settings. Costs or a lead
+        time that are given beside it hold.
     interval, threshold, risk, lead_time, confirm_window
         As for `life_cycle_cost`.
     age
@@ -106,15 +104,46 @@ def simulate_fleet(
     replications, seed, threads, executor
         The independent runs, and where they go. One seed gives one result, wherever they run.
     """
-    arguments = dict(locals())
-    workshop = _workshop(arguments)
+    stated = given(
+        fleet_size=fleet_size,
+        bays=bays,
+        spares=spares,
+        spare_lead_time=spare_lead_time,
+        preventive_time=preventive_time,
+        corrective_time=corrective_time,
+        downtime_cost=downtime_cost,
+        holding_cost=holding_cost,
+    )
+    workshop = _checked(Workshop(**stated), optimize, is_sized=fleet_size is not None)
+    checks = given(
+        interval=interval,
+        threshold=threshold,
+        risk=risk,
+        lead_time=lead_time,
+        confirm_window=confirm_window,
+    )
     runs = Replications(
         count=_validate.whole("number of replications", replications, least=2, most=100_000),
         seed=simulation.seed(seed),
         threads=simulation.threads(threads),
         executor=executor,
     )
-    units = _Units.of_lives(arguments) if predictions is None else _Units.of_rule(arguments)
+    life = given(lives=lives, shape=shape, scale=scale, family=family)
+    if predictions is None:
+        if not life:
+            raise refusal("fleet_needs_units")
+        _refuse_without_predictions([*given(rule=rule), *checks], costs)
+        chosen = choose_life(lives, shape, scale, family)
+        units = _Known(
+            costs=checked_costs(costs),
+            lives=chosen.life,
+            remarks=chosen.remarks,
+            sources=chosen.sources,
+        )
+    elif life:
+        raise refusal("lives_beside_predictions", name=next(iter(life)))
+    else:
+        units = _Known.of(predictions, Request(costs=costs, **checks), rule, optimize)
     search = Search(units.costs, runs.for_search(workshop), optimize and spares is None)
     policies: dict[str, Policy] = {}
     if units.inputs and units.settings:
@@ -126,15 +155,15 @@ def simulate_fleet(
         aged = replace(never, age=_validate.positive("age", age))
         policies["best_age"] = Policy(search.with_best_stock(aged))
     else:
-        seen, settings = units.observed, units.settings
+        seen, settings = units.replay, units.settings
         guard = (seen, settings) if optimize and seen and settings else None
         if best := best_fixed_age(never, units.lives, search, guard):
             policies["best_age"] = best
-    return _result(units, policies, runs, search, arguments)
+    return _result(units, policies, runs, search, spares)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class _Units:
+class _Known:
     """What is known of the units: their lives alone, or predictions and a rule as well."""
 
     costs: Costs
@@ -144,69 +173,56 @@ class _Units:
     inputs: Inputs | None = None
     settings: Settings | None = None
     threshold_from: str | None = None
-    observed: Observations | None = None
+    replay: Replay | None = None
+    labels: Labels = field(default_factory=Labels)
 
     @classmethod
-    def of_lives(cls, arguments: Mapping[str, Any]) -> Self:
-        if all(arguments[name] is None for name in _OF_LIVES):
-            raise refusal("fleet_needs_units")
-        if given := [name for name in _OF_RULE if arguments[name] is not None]:
-            raise refusal("rule_without_predictions", name=given[0])
-        if (costs := arguments["costs"]) is None:
-            raise refusal("fleet_needs_costs")
-        for name in ("inspection", "confirm"):
-            if getattr(checked_costs(costs), name):
-                raise refusal("rule_without_predictions", name=f"{name}_cost")
-        chosen = choose_life(*(arguments[name] for name in _OF_LIVES))
-        return cls(costs=costs, lives=chosen.life, remarks=chosen.remarks, sources=chosen.sources)
-
-    @classmethod
-    def of_rule(cls, arguments: Mapping[str, Any]) -> Self:
-        if given := [name for name in _OF_LIVES if arguments[name] is not None]:
-            raise refusal("lives_beside_predictions", name=given[0])
-        remarks: list[Remark] = []
-        if isinstance(tuned := arguments["predictions"], Optimization):
-            inputs, arguments = _recommended(tuned, arguments)
-        elif arguments["rule"] is None:
-            inputs = Inputs.of(arguments["predictions"])
+    def of(
+        cls, predictions: Data, request: Request, rule: SavedRule | PathLike | None, optimize: bool
+    ) -> Self:
+        remarks, labels = [], Labels()
+        if isinstance(predictions, Optimization):
+            if rule is not None:
+                raise refusal("rule_beside_optimization")
+            priced, labels = predictions.best.costing, predictions.best.labels
+            assert priced.source
+            inputs = Inputs(models=(priced.source,), sources=predictions.sources)
+            filled = request.filled_in(priced.settings.rule, priced.settings.costs, None)
+            request = replace(filled, threshold=request.threshold) if optimize else filled
+        elif rule is None:
+            inputs = Inputs.of(predictions)
         else:
-            plain = {**arguments, "discount_rate": 0, "estimator": None}
-            inputs, settled = expectation.under_rule(plain, as_rule(arguments["rule"]))
-            remarks += [note("fleet_not_discounted")] * bool(settled.pop("discount_rate"))
-            arguments = settled
-        is_given, optimize = arguments["threshold"] is not None, arguments["optimize"]
-        settings = settings_for([inputs.only], arguments, tuned=optimize)
+            saved = as_rule(rule)
+            inputs, request = under_rule(predictions, replace(request, discount_rate=0), saved)
+            labels = Labels(saved.currency, saved.time_unit)
+            remarks = [note("fleet_not_discounted")] if saved.discount_rate else []
+        is_given = request.threshold is not None
+        settings = request.settings([inputs.only], tuned=optimize)
         return cls(
             costs=settings.costs,
             inputs=inputs,
             settings=settings,
             threshold_from="given" if is_given else "tuned" if optimize else "default",
+            labels=labels,
             remarks=(*inputs.remarks, *inputs.only.origin, *remarks),
             sources=inputs.sources,
         )
 
 
-def _recommended(
-    tuned: Optimization, arguments: Mapping[str, Any]
-) -> tuple[Inputs, dict[str, Any]]:
-    """The best model, and its rule as defaults. A threshold that is to be tuned again has none."""
-    if arguments["rule"] is not None:
-        raise refusal("rule_beside_optimization")
-    priced = tuned.best.costing
-    assert priced.source
-    own = vars(_rule_of(priced.settings)) | {"costs": priced.settings.costs, "alarm_when": None}
-    if arguments["optimize"]:
-        own["threshold"] = None
-    given = {name: value for name, value in arguments.items() if value is not None}
-    source = copy.copy(priced.source)  # which leaves behind a campaign's cluster, since closed
-    return Inputs(models=(source,), sources=tuned.sources), {**arguments, **own, **given}
+def _refuse_without_predictions(of_rule: Sequence[str], costs: Costs | None) -> None:
+    """With lives alone there is no rule to set, and no check to pay for."""
+    if of_rule:
+        raise no_effect("rule_without_predictions", of_rule[0])
+    if costs is None:
+        raise refusal("fleet_needs_costs")
+    for name in ("inspection", "confirm"):
+        if getattr(checked_costs(costs), name):
+            raise no_effect("rule_without_predictions", f"{name}_cost")
 
 
-def _workshop(arguments: Mapping[str, Any]) -> Workshop:
+def _checked(workshop: Workshop, optimize: bool, *, is_sized: bool) -> Workshop:
     """If the stock is to be chosen, it starts at none."""
-    names = [each.name for each in fields(Workshop)]
-    workshop = Workshop(**{name: arguments[name] for name in names if arguments[name] is not None})
-    if not isinstance(optimize := arguments["optimize"], bool | np.bool_):
+    if not isinstance(optimize, bool | np.bool_):
         raise refusal("optimize_not_a_switch", value=optimize)
     if optimize and workshop.spares is None:
         workshop = replace(workshop, spares=0)
@@ -214,38 +230,34 @@ def _workshop(arguments: Mapping[str, Any]) -> Workshop:
         for name in ("spare_lead_time", "holding_cost"):
             if getattr(workshop, name):
                 raise refusal("stock_unlimited", name=name)
-    if arguments["fleet_size"] is None and (workshop.bays or workshop.spare_delay):
+    if not is_sized and (workshop.bays or workshop.spare_delay):
         raise refusal("fleet_size_needed")
     return workshop
 
 
-def _rule_of(settings: Settings) -> Rule:
-    return Rule(**{each.name: getattr(settings, each.name) for each in fields(Rule)})
-
-
-def _predictive(units: _Units, workshop: Workshop, search: Search) -> tuple[_Units, Policy]:
+def _predictive(units: _Known, workshop: Workshop, search: Search) -> tuple[_Known, Policy]:
     """The rule's policy, and the units as they are seen under it."""
     assert units.inputs
     assert units.settings
     source, settings, guarded = units.inputs.only, units.settings, None
     if units.threshold_from == "tuned":
         settings, guarded = tune_threshold(source, settings, workshop, search)
-    priced = cost_of(source, settings)
-    assert priced.evidence
-    if (observed := priced.evidence.observed).is_window:
+    recorded = source.replay(settings.rule)
+    priced, replay = cost_of(source, settings, recorded), as_expected(recorded)
+    if replay.is_window:
         raise refusal("fleet_needs_whole_lives")
-    scenario = under_rule(observed, settings, guarded.workshop if guarded else workshop)
-    lives, remarks = lives_of(observed), (*units.remarks, *priced.remarks)
-    seen = replace(units, settings=settings, observed=observed, lives=lives, remarks=remarks)
+    scenario = scenario_of(replay, settings.costs, guarded.workshop if guarded else workshop)
+    lives, remarks = lives_of(replay), (*units.remarks, *priced.remarks)
+    seen = replace(units, settings=settings, replay=replay, lives=lives, remarks=remarks)
     return seen, Policy(scenario if guarded else search.with_best_stock(scenario), guarded)
 
 
 def _result(
-    units: _Units,
+    units: _Known,
     policies: Mapping[str, Policy],
     runs: Replications,
     search: Search,
-    arguments: Mapping[str, Any],
+    spares: int | None,
 ) -> FleetResult:
     """Judge the policies on fresh random numbers."""
     scenarios = {name: each.scenario for name, each in policies.items()}
@@ -254,13 +266,12 @@ def _result(
         name: FleetOutcome.of(x, totals[name], units.costs) for name, x in scenarios.items()
     }
     never, advice = scenarios["run_to_failure"], None
-    if units.inputs and units.settings and (observed := units.observed):
+    if units.inputs and units.settings and (replay := units.replay):
         rates = np.array(
             [totals[n].cost_rate(units.costs, x.workshop) for n, x in scenarios.items()]
         )
-        savings = savings_of(policies, rates, observed, units.settings, search)
-        failures = round(float(observed.count[~observed.running].sum()))
-        advice = advise(units.inputs.only.name, savings, failures)
+        savings = savings_of(policies, rates, replay, units.settings, search)
+        advice = advise(units.inputs.only.name, savings, round(replay.failures))
     remarks = [*units.remarks, *swapped_costs(units.costs), *cautions(never, outcomes)]
     for name, scenario in scenarios.items():
         remarks += [each.of(POLICIES[name]) for each in strains(scenario, outcomes[name])]
@@ -271,10 +282,12 @@ def _result(
         best_age=outcomes.get("best_age", outcomes["run_to_failure"]),
         run_to_failure=outcomes["run_to_failure"],
         advice=advice,
-        rule=units.settings and _rule_of(units.settings),
+        rule=units.settings.rule if units.settings else None,
         threshold_from=units.threshold_from,
-        workshop=replace(never.workshop, spares=arguments["spares"]),
+        workshop=replace(never.workshop, spares=spares),
         costs=units.costs,
+        currency=units.labels.currency,
+        time_unit=units.labels.time_unit,
         replications=runs.count,
         by_stock=by_stock(scenarios, search),
         remarks=distinct(remarks),

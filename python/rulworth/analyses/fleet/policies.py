@@ -4,7 +4,6 @@ The lowest cost on the units at hand lies at the edge of their last failure. So 
 age is tuned on those units together with the failures that `optimize`'s tail expects of new ones.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,8 +11,9 @@ import numpy as np
 
 from rulworth._errors import refusal
 from rulworth._types import Floats
+from rulworth.domain.costs import Costs
 from rulworth.domain.life import LifeDistribution
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
 from rulworth.domain.score_scale import ScoreScale
 from rulworth.domain.source import PredictionSource
 from rulworth.missions.fleet.population import Population
@@ -21,16 +21,15 @@ from rulworth.missions.fleet.search import Search
 from rulworth.missions.fleet.simulation import Scenario
 from rulworth.missions.fleet.workshop import Workshop
 from rulworth.renewal.cut_off import as_expected
-from rulworth.renewal.replacement import best_age, first_lowest
+from rulworth.renewal.replacement import age_step, best_age, first_lowest
 from rulworth.renewal.settings import Settings
-from rulworth.renewal.unaided import age_step
-from rulworth.tuning.age import age_curve
-from rulworth.tuning.curve import Sweep
+from rulworth.tuning.age import age_curve, ages_to_try
+from rulworth.tuning.curve import no_folds
+from rulworth.tuning.sweep import Sweep
 
 _MOST_SIMULATED = 10_000
 """Units of a campaign that a threshold is tuned on."""
 _STARTS = 8
-_MOST_AGES = 2000
 _AGE_MARGIN = 0.002
 """The share of the cost that a simulated age must save. Less than that is the search's noise."""
 
@@ -44,33 +43,34 @@ class Policy:
     """If it was tuned on recorded units: the same, with the failures expected of new ones."""
 
 
-def under_rule(observed: Observations, settings: Settings, workshop: Workshop) -> Scenario:
+def scenario_of(replay: Replay, costs: Costs, workshop: Workshop) -> Scenario:
     """These units, each removed after its first alarm."""
-    population = Population.of_units(observed, settings.costs, settings.lead_time, workshop)
-    return Scenario(population=population, workshop=workshop, lead_time=settings.lead_time)
+    population = Population.of_units(replay, costs, workshop)
+    return Scenario(population=population, workshop=workshop, lead_time=replay.rule.lead_time)
 
 
 def tune_threshold(
     source: PredictionSource, settings: Settings, workshop: Workshop, search: Search
 ) -> tuple[Settings, Scenario]:
     """The rule that should cost least on new units, and those units under it with their stock."""
-    risks = [] if settings.risk is None else [settings.risk]
-    model = source.rows(settings.interval, risks, _MOST_SIMULATED)[0].at_risk(settings.risk)
+    rule = settings.rule
+    risks = [] if rule.risk is None else [rule.risk]
+    model = source.rows(rule.interval, risks, _MOST_SIMULATED)[0].at_risk(rule.risk)
     if model.is_window:
         raise refusal("fleet_needs_whole_lives")
-    scale = ScoreScale.of(model, settings.interval) if model.alarm_when else None
+    scale = ScoreScale.of(model, rule.interval) if model.alarm_when else None
     model = scale.model if scale else model
-    timed = replace(settings, risk=None, alarm_when=model.alarm_when)
-    waits, no_folds = _waits(settings.lead_time, workshop), np.full(len(model.life), -1)
-    curves = [
-        Sweep.of(model, replace(timed, lead_time=wait), no_folds, fixed=False).curve
-        for wait in waits
-    ]
+    timed, waits = (
+        rule.changed(risk=None, alarm_when=model.alarm_when),
+        _waits(rule.lead_time, workshop),
+    )
+    waiting = [settings.under(timed.changed(lead_time=wait)) for wait in waits]
+    curves = [Sweep.of(model, x, no_folds(model.unit_count), fixed=False).curve for x in waiting]
     thresholds, unseen = curves[0].candidates, np.array([each.unseen[0] for each in curves])
 
     def guarded(place: int) -> Scenario:
-        rule = timed.at(thresholds[place])
-        seen = under_rule(as_expected(Observations.of(model, rule), rule), rule, workshop)
+        replay = as_expected(Replay.of(model, timed.at(thresholds[place])))
+        seen = scenario_of(replay, settings.costs, workshop)
         return replace(seen, population=seen.population.with_failures(waits, unseen[:, place]))
 
     best_by_wait = [first_lowest(each.expected(settings.costs)[0]) for each in curves]
@@ -82,7 +82,7 @@ def tune_threshold(
         starts = [*best_by_wait, *range(low, high + 2 * step, step)]
         place, scenario, _ = search.best(guarded, starts, len(thresholds) - 1, step)
     threshold = scale.threshold(thresholds[place]) if scale else float(thresholds[place])
-    return replace(settings, threshold=threshold, alarm_when=source.alarm_when), scenario
+    return settings.under(rule.changed(threshold=threshold, alarm_when=source.alarm_when)), scenario
 
 
 def _waits(lead_time: float, workshop: Workshop) -> list[float]:
@@ -96,7 +96,7 @@ def best_fixed_age(
     never: Scenario,
     lives: LifeDistribution,
     search: Search,
-    guard: tuple[Observations, Settings] | None = None,
+    guard: tuple[Replay, Settings] | None = None,
 ) -> Policy | None:
     """The age that costs least in this workshop; None if none beats running to failure.
 
@@ -109,15 +109,12 @@ def best_fixed_age(
         preventive=costs.preventive + shop.downtime_cost * shop.preventive_time,
     )
     if guard:
-        observed, settings = guard
-        curve = age_curve(
-            observed, replace(settings, costs=all_in), np.full(len(observed.life), -1)
-        )
+        replay, settings = guard
+        curve = age_curve(replay, replace(settings, costs=all_in), no_folds(len(replay.life)))
         ages, unseen = -curve.candidates, curve.unseen[0]
         start = first_lowest(curve.expected(all_in)[0])
     else:
-        longest = min(math.ceil(float(lives.quantile(1 - 1e-6)) / step), _MOST_AGES)
-        ages = np.array([np.inf, *(float(f"{x * step:.12g}") for x in range(longest, 0, -1))])
+        ages = ages_to_try(lives)
         unseen, age = np.zeros(len(ages)), best_age(lives, all_in, 0, step).time
         start = 0 if age is None else int(np.argmin(np.abs(ages - age)))
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from rulworth._plain import IF_ANY
 from rulworth.analyses.fleet.outcome import FleetOutcome, StockLevel
 from rulworth.analyses.result import Result
 from rulworth.domain.advice import Advice
@@ -10,6 +11,7 @@ from rulworth.domain.costs import Costs
 from rulworth.domain.rule import Rule
 from rulworth.missions.fleet.workshop import Workshop
 from rulworth.words.advice import advice_in_words, alarm_in_words, baseline_in_words, whole_percent
+from rulworth.words.amounts import cost_in, in_units
 from rulworth.words.catalogue import setting
 from rulworth.words.figures import Cell, counted, show
 from rulworth.words.table import Table
@@ -40,6 +42,9 @@ class FleetResult(Result):
     """How the rule got its threshold: "given", "tuned" or "default"."""
     workshop: Workshop
     costs: Costs
+    currency: str | None = field(metadata=IF_ANY)
+    time_unit: str | None = field(metadata=IF_ANY)
+    """Those that a saved rule or a result of `optimize` names."""
     replications: int
     by_stock: Mapping[str, Sequence[StockLevel]] = field(repr=False)
     """Each policy at other stocks; empty where spares come at once."""
@@ -64,7 +69,8 @@ class FleetResult(Result):
         if best is not rival and _uptime(best) != _uptime(rival):
             availability += f", against {_uptime(rival)}"
         parts = [self._advice() if self.advice else self._without_predictions()]
-        parts += [f"{availability}."] * ({_uptime(best), _uptime(rival)} != {"100%"})
+        if {_uptime(best), _uptime(rival)} != {"100%"}:
+            parts.append(f"{availability}.")
         others = [
             f"{_spares(each.spares or 0)} for {_IN_A_SENTENCE[key]}"
             for key, each in self.outcomes.items()
@@ -94,7 +100,8 @@ class FleetResult(Result):
 
     @property
     def cost_finding(self) -> str:
-        return f"{self.cheapest}, at {show(self.outcomes[self.chosen].cost_rate, 3)} a position"
+        cost = cost_in(self.outcomes[self.chosen].cost_rate, self.currency, 3)
+        return f"{self.cheapest}, at {cost} a position"
 
     @property
     def availability_finding(self) -> str:
@@ -111,13 +118,14 @@ class FleetResult(Result):
             (POLICIES[key], *_paired(x.cost_by_cause, x.cost_by_cause_se, causes))
             for key, x in self.outcomes.items()
         ]
+        size, units = self.workshop.fleet_size, in_units(self.currency, self.time_unit)
         tables = [
             self._figures(
-                f"Long-run figures for one position, in a fleet of {self.workshop.fleet_size:,}",
+                f"Long-run figures for one position, in a fleet of {size:,}{units}",
                 ("cost_rate", "availability", "failure_share"),
                 with_settings=True,
             ),
-            Table("Cost rate by cause", ("policy", *_headings(causes)), by_cause),
+            Table(f"Cost rate by cause{units}", ("policy", *_headings(causes)), by_cause),
         ]
         if not self.workshop.is_instant:
             waits = ("spare_wait", "bay_wait", "spares_on_shelf", "bays_in_use")
@@ -159,10 +167,10 @@ class FleetResult(Result):
         assert self.predictive
         assert self.rule
         baseline = self.outcomes[self.advice.against]
-        rival = baseline_in_words(self.advice.against, baseline.age)
+        rival = baseline_in_words(self.advice.against, baseline.age, self.time_unit)
         if self.advice.action == "keep" and (stock := self._stock(baseline)):
             rival += f", with {stock.removeprefix('keep ')}"
-        order = alarm_in_words(self.rule.condition, confirmed=bool(self.rule.confirm_window))
+        order = alarm_in_words(self.rule, self.time_unit)
         if stock := self._stock(self.predictive):
             order += f", {stock}" if self.advice.action == "use" else f", and {stock}"
         more = -self.advice.saving_share

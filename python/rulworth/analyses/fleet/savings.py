@@ -11,14 +11,14 @@ from dataclasses import replace
 import numpy as np
 
 from rulworth._types import Floats
-from rulworth.analyses.fleet.policies import Policy, under_rule
+from rulworth.analyses.fleet.policies import Policy, scenario_of
 from rulworth.domain.advice import Saving
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
 from rulworth.missions.fleet.population import Population
 from rulworth.missions.fleet.search import Search
 from rulworth.missions.fleet.simulation import Scenario
+from rulworth.renewal.courses import lives_of
 from rulworth.renewal.cut_off import CutOff, extremes
-from rulworth.renewal.incomplete import lives_of
 from rulworth.renewal.settings import Settings
 
 _RESAMPLES, _DRAWS = 32, 4000
@@ -29,7 +29,7 @@ _NUDGE = 0.02
 def savings_of(
     policies: Mapping[str, Policy],
     rates: Floats,
-    observed: Observations,
+    replay: Replay,
     settings: Settings,
     search: Search,
 ) -> list[Saving]:
@@ -37,20 +37,20 @@ def savings_of(
     random, scenarios = np.random.default_rng(0), [each.scenario for each in policies.values()]
     once = replace(search, replications=replace(search.replications, count=1))
 
-    def on(units: Observations) -> Iterator[Scenario]:
-        yield under_rule(units, settings, scenarios[0].workshop)
+    def on(units: Replay) -> Iterator[Scenario]:
+        yield scenario_of(units, settings.costs, scenarios[0].workshop)
         lives = Population.of_lives(lives_of(units))
         yield from (replace(each, population=lives) for each in scenarios[1:])
 
-    counts = random.gamma(observed.count, size=(_RESAMPLES, len(observed.count)))
-    again = [each for count in counts for each in on(replace(observed, count=count))]
+    counts = random.gamma(replay.count, size=(_RESAMPLES, len(replay.count)))
+    again = [each for count in counts for each in on(replace(replay, count=count))]
     resampled = once.costs_of(again, "Resampling the units").reshape(_RESAMPLES, -1)
     guard, one_more = np.array([_unseen(each, search) for each in policies.values()]).T
-    ended = max(float(observed.count[~observed.running].sum()), 1)
+    ended = max(float(replay.count[~replay.censored].sum()), 1)
     unseen = random.exponential(size=(_DRAWS, len(guard))) * random.integers(2, size=(_DRAWS, 1))
     drawn = np.maximum(
         rates.mean(axis=1)
-        + _like(resampled, min(_RESAMPLES, observed.units) - 1, random)
+        + _like(resampled, min(_RESAMPLES, replay.unit_count) - 1, random)
         + _like(rates.T, rates.shape[1] - 1, random) / np.sqrt(rates.shape[1])
         + unseen * np.maximum(2 * guard, one_more / ended),
         0,
@@ -59,11 +59,11 @@ def savings_of(
     for place, key in list(enumerate(policies))[1:]:
         saved = drawn[place] - drawn[0]
         share = np.divide(saved, drawn[place], out=np.zeros(_DRAWS), where=drawn[place] > 0)
-        ends = [_ends(each) if observed.units > 1 else None for each in (saved, share)]
+        ends = [_ends(each) if replay.unit_count > 1 else None for each in (saved, share)]
         found.append(Saving.of(key, float(expected[place]), float(expected[0]), *ends))
-    if not observed.cut_off.any():
+    if not replay.estimated.any():
         return found
-    cases = [each for units in (observed, *extremes(observed, settings)) for each in on(units)]
+    cases = [each for units in (replay, *extremes(replay)) for each in on(units)]
     own, *others = search.costs_of(cases).reshape(3, -1)
     model, *rivals = (np.array(others) - own).T
     cut_off = CutOff(model, dict(zip(list(policies)[1:], rivals, strict=True)))

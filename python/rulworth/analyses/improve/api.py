@@ -3,13 +3,12 @@
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from rulworth import _progress
 from rulworth._errors import refusal
-from rulworth._types import Floats
 from rulworth._validate import non_negative, one_of, share
 from rulworth.analyses.improve.result import (
     MEASURES,
@@ -23,22 +22,21 @@ from rulworth.analyses.improve.result import (
 )
 from rulworth.analyses.improve.scenarios import Improvable, RateTables, Scope, UnitRecords
 from rulworth.analyses.inputs import Data, Inputs
-from rulworth.analyses.lcc.advice import Tuned
-from rulworth.analyses.lcc.pricing import cost_of
+from rulworth.analyses.lcc.advice import TunedThreshold
+from rulworth.analyses.lcc.pricing import cost_of, with_tuning
 from rulworth.analyses.lcc.result import LifeCycleCost, settings_note
 from rulworth.domain.advice import holding
 from rulworth.domain.checks import life_bins
 from rulworth.domain.costs import Costs
 from rulworth.domain.remark import Remark, warning
-from rulworth.domain.source import PredictionSource, Scanner
-from rulworth.renewal.baselines import figures
+from rulworth.domain.source import Scanner
+from rulworth.renewal.baselines import PolicyCost
 from rulworth.renewal.binned import BinnedRates
-from rulworth.renewal.chain import Chain
-from rulworth.renewal.incomplete import lives_of
+from rulworth.renewal.courses import lives_of
 from rulworth.renewal.intervals import excess_intervals, rate_interval
 from rulworth.renewal.recorded import RecordedUnits
 from rulworth.renewal.replacement import TIE
-from rulworth.renewal.settings import Estimator, Settings, settings_for
+from rulworth.renewal.settings import Estimator, Request, Settings
 
 MOST_CHECKS = {"exact": 10_000, "window": 10_000, "binned": 500}
 """In one life, by estimator: each check and each α is a costing of its own."""
@@ -90,24 +88,49 @@ def improve(
         if target_cost is None:
             raise refusal("measure_without_target")
     inputs = Inputs.of(predictions, estimator)
-    settings = settings_for([inputs.only], locals())
-    rule = dataclasses.replace(settings, risk=None)
-    units, checks, of_units = _units_of(inputs.only.at_risk(settings.risk), rule)
-    now = dataclasses.replace(cost_of(units, rule), threshold_is_default=threshold is None)
-    tuned, study = now.tuned or Tuned.of(units, rule), _Study(now, _improvable(units, rule))
-    curve = tuple(study.overall(each) for each in np.linspace(0, 1, _CURVE_POINTS).tolist())
+    request = Request(
+        costs=costs,
+        interval=interval,
+        threshold=threshold,
+        risk=risk,
+        lead_time=lead_time,
+        confirm_window=confirm_window,
+        horizon=horizon,
+        estimator=estimator,
+        bins=bins,
+        steps=steps,
+        discount_rate=discount_rate,
+        current_age=current_age,
+    )
+    settings = request.settings([inputs.only])
+    on_point = dataclasses.replace(settings, rule=settings.rule.changed(risk=None))
+    source = inputs.only.at_risk(settings.rule.risk)
+    units: RecordedUnits | Scanner | None = source.scanner(on_point.rule)
+    of_units: tuple[Remark, ...] = ()
+    if units is None:
+        model, of_units = source.rows(settings.interval)
+        units = RecordedUnits(model)
+        if not model.failed.all():
+            of_units += (warning("false_alarms_of_running_units"),)
+    cuts = _Cuts.of(units, on_point)
+    now = with_tuning(cuts.now) if threshold is None else cuts.now
+    after_tuning = None
+    if tuned := now.tuned or TunedThreshold.of(units, on_point):
+        at_tuned = on_point.under(on_point.rule.at(tuned.threshold))
+        after_tuning = (cuts if at_tuned == on_point else _Cuts.of(units, at_tuned)).gain(delta)
+    curve = tuple(cuts.overall(each) for each in np.linspace(0, 1, _CURVE_POINTS).tolist())
     return Improvement(
         name=units.name,
         advice=now.advice,
         advised=now.tuned,
-        gain=study.gain(delta),
-        after_tuning=_at_threshold(units, rule, tuned.threshold).gain(delta) if tuned else None,
+        gain=cuts.gain(delta),
+        after_tuning=after_tuning,
         base=curve[0],
-        overall=study.overall(delta),
-        by_check=study.by_check(delta, checks),
-        by_alpha=study.by_alpha(delta, checks),
+        overall=cuts.overall(delta),
+        by_check=cuts.by_check(delta),
+        by_alpha=cuts.by_alpha(delta),
         by_delta=curve,
-        target=None if target_cost is None else _aim(study, curve, target_cost, target_measure),
+        target=None if target_cost is None else _aim(cuts, curve, target_cost, target_measure),
         baselines=now.baselines,
         settings=settings,
         remarks=(*inputs.remarks, *now.remarks, *of_units, settings_note(settings)),
@@ -116,9 +139,28 @@ def improve(
 
 
 @dataclasses.dataclass(frozen=True)
-class _Study:
+class _Cuts:
+    """A model's cost as it is, and with some of its mistakes cut."""
+
     now: LifeCycleCost
     model: Improvable
+    checks: int
+    """In the longest life."""
+
+    @classmethod
+    def of(cls, units: RecordedUnits | Scanner, settings: Settings) -> Self:
+        rule, estimator = settings.rule, settings.estimator
+        replay = units.replay(rule, settings.lambda_bins)
+        checks = int(life_bins(replay.least_life, rule.interval).max())
+        if checks > (most := MOST_CHECKS[estimator]):
+            raise refusal("too_long_to_improve", estimator=estimator, most=most, checks=checks)
+        now = cost_of(units, settings, replay)
+        if replay.alarm_counts is not None:
+            rates = BinnedRates.of_counts(replay.alarm_counts, lives_of(replay), rule.interval)
+            return cls(now, RateTables(rates), checks)
+        if isinstance(units, RecordedUnits):
+            return cls(now, UnitRecords.of(units.model, rule), checks)
+        return cls(now, UnitRecords.of_alarms(*units.alarms(rule)), checks)
 
     def overall(self, delta: float) -> Scenario:
         return Scenario(**self._fields(delta, Scope()))
@@ -131,7 +173,7 @@ class _Study:
             interval, _ = excess_intervals(*outcomes, failure, same_risk=True)
             improved = rate_interval(outcomes[1], failure)
         return Gain(
-            threshold=now.settings.threshold,
+            threshold=now.settings.rule.threshold,
             cost_rate=now.cost_rate,
             cost_rate_interval=now.cost_rate_interval,
             improved_cost_rate=after.cost_rate,
@@ -140,52 +182,36 @@ class _Study:
             saving_interval=holding(interval, after.cost_rate_saving),
         )
 
-    def by_check(self, delta: float, checks: int) -> tuple[CheckScenario, ...]:
+    def by_check(self, delta: float) -> tuple[CheckScenario, ...]:
         interval = self.now.settings.interval
         return tuple(
             CheckScenario(**self._fields(delta, Scope(check=s)), check=s, age=s * interval)
-            for s in _counting("By check", checks)
+            for s in _counting("By check", self.checks)
         )
 
-    def by_alpha(self, delta: float, checks: int) -> tuple[AlphaScenario, ...]:
+    def by_alpha(self, delta: float) -> tuple[AlphaScenario, ...]:
         return tuple(
             AlphaScenario(
                 **self._fields(delta, Scope(left=i)),
                 alpha=(i - 1) / i,
                 intervals_left=i if i > 1 else 0,
             )
-            for i in _counting("By α", max(checks - 1, 1))
+            for i in _counting("By α", max(self.checks - 1, 1))
         )
 
     def _fields(self, delta: float, scope: Scope) -> dict[str, Any]:
-        endings = self.model.endings(delta, scope) if delta else None
-        after = vars(self.now)
-        if endings is not None:
-            after = figures(endings, Chain.of(endings, self.now.settings))
+        renewals = self.model.renewals(delta, scope) if delta else None
+        now = self.now
+        after = now if renewals is None else PolicyCost.under(now.settings, renewals)
         return {
             "delta": delta,
-            **{name: after[name] for name in ("lcc", "cost_rate", "failures", "preventive")},
-            "lcc_saving": _saving(self.now.lcc, after["lcc"]),
-            "cost_rate_saving": _saving(self.now.cost_rate, after["cost_rate"]),
+            "lcc": after.lcc,
+            "cost_rate": after.cost_rate,
+            "failures": after.failures,
+            "preventive": after.preventive,
+            "lcc_saving": _saving(now.lcc, after.lcc),
+            "cost_rate_saving": _saving(now.cost_rate, after.cost_rate),
         }
-
-
-def _units_of(
-    source: PredictionSource, rule: Settings
-) -> tuple[RecordedUnits | Scanner, int, tuple[Remark, ...]]:
-    """The units to study, the checks in their longest life, and remarks on their rows."""
-    if scanner := source.scanner(rule):
-        ages = scanner.observe(rule, rule.lambda_bins).observations.last_seen
-        return scanner, _longest_life_in_checks(ages, rule), ()
-    model, remarks = source.rows(rule.interval)
-    if np.isnan(model.life).any() or (model.removed is not None and model.removed.any()):
-        remarks += (warning("false_alarms_of_running_units"),)
-    return RecordedUnits(model), _longest_life_in_checks(model.last_seen, rule), remarks
-
-
-def _at_threshold(units: RecordedUnits | Scanner, settings: Settings, threshold: float) -> _Study:
-    settings = dataclasses.replace(settings.exact, threshold=threshold)
-    return _Study(cost_of(units, settings), _improvable(units, settings))
 
 
 def _saving(before: float, after: float) -> float:
@@ -198,27 +224,9 @@ def _counting(label: str, last: int) -> Iterator[int]:
         _progress.report(label, number, last)
 
 
-def _longest_life_in_checks(ages: Floats, settings: Settings) -> int:
-    checks = int(life_bins(ages, settings.interval).max())
-    if checks > (most := MOST_CHECKS[settings.estimator]):
-        raise refusal("too_long_to_improve", estimator=settings.estimator, most=most, checks=checks)
-    return checks
-
-
-def _improvable(units: RecordedUnits | Scanner, settings: Settings) -> Improvable:
-    if settings.estimator != "binned":
-        if isinstance(units, RecordedUnits):
-            return UnitRecords.of(units.model, settings)
-        return UnitRecords.of_alarms(*units.alarms(settings), settings)
-    observed, counts, _ = units.observe(settings, settings.lambda_bins)
-    assert counts is not None  # bins were asked for
-    lives = lives_of(observed)
-    return RateTables(BinnedRates.of_counts(counts, lives, settings.interval))
-
-
-def _aim(study: _Study, curve: Sequence[Scenario], cost: float, measure: Measure | None) -> Target:
+def _aim(cuts: _Cuts, curve: Sequence[Scenario], cost: float, measure: Measure | None) -> Target:
     """The least δ that reaches the cost. The curve need not fall all the way, so it is scanned."""
-    chosen = measure or _measure_meant(cost, study.now)
+    chosen = measure or _measure_meant(cost, cuts.now)
 
     def reached(scenario: Scenario) -> bool:
         return bool(getattr(scenario, chosen) <= cost * (1 + TIE))
@@ -229,7 +237,7 @@ def _aim(study: _Study, curve: Sequence[Scenario], cost: float, measure: Measure
     low, high = curve[max(first - 1, 0)].delta, curve[first].delta
     for _ in range(_HALVINGS if first else 0):
         middle = (low + high) / 2
-        low, high = (low, middle) if reached(study.overall(middle)) else (middle, high)
+        low, high = (low, middle) if reached(cuts.overall(middle)) else (middle, high)
     return Target(cost=cost, measure=chosen, delta=high)
 
 

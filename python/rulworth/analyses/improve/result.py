@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from rulworth._plain import DETAIL, Interval
-from rulworth.analyses.lcc.advice import Tuned
+from rulworth.analyses.lcc.advice import TunedThreshold
 from rulworth.analyses.lcc.result import plain_policy
 from rulworth.analyses.result import Result
 from rulworth.domain.advice import Advice
@@ -82,7 +82,7 @@ class Improvement(Result):
     name: str
     advice: Advice
     """On the model as it is, at the threshold that was given or else at a tuned one."""
-    advised: Tuned | None = field(metadata=DETAIL, repr=False)
+    advised: TunedThreshold | None = field(metadata=DETAIL, repr=False)
     """That tuned threshold."""
     gain: Gain
     """The `overall` scenario, with intervals."""
@@ -111,7 +111,7 @@ class Improvement(Result):
     def finding(self) -> str:
         before, after = show(self.base.cost_rate, 3), show(self.overall.cost_rate, 3)
         effect = (
-            f"At a threshold of {self._shown(self.settings.threshold)}, "
+            f"At a threshold of {self._shown(self.settings.rule.threshold)}, "
             f"{percent(self.overall.delta)} fewer mistakes take the cost rate from {before} to "
             f"{after}."
         )
@@ -145,16 +145,13 @@ class Improvement(Result):
         ]
 
     def _shown(self, threshold: float) -> str:
-        return show(exact(threshold, of_score=self.settings.alarm_when))
+        return show(exact(threshold, of_score=self.settings.rule.alarm_when))
 
     def _advice(self) -> str:
         settings, tuned = self.settings, self.advised
         rival = baseline_in_words(self.advice.against, (tuned or self.baselines.best_age).age)
-        threshold = (tuned or settings).threshold
-        confirmed = settings.confirm_window is not None
-        rule = rule_in_words(
-            settings.interval, settings.exact.at(threshold).condition, confirmed=confirmed
-        )
+        threshold = (tuned or settings.rule).threshold
+        rule = rule_in_words(settings.rule.at(threshold))
         at = "even tuned" if tuned else f"at a threshold of {self._shown(threshold)}"
         return advice_in_words(
             self.advice, rival, rule, f"{at}, {self.name} saves nothing as it is"
@@ -189,7 +186,7 @@ class Improvement(Result):
 
     def _overall(self) -> str:
         share = percent(self.overall.delta)
-        at = f"At a threshold of {self._shown(self.settings.threshold)}"
+        at = f"At a threshold of {self._shown(self.settings.rule.threshold)}"
         start = f"{at}, cutting its false alarms and misses by {share}"
         before, saving = self.base.cost_rate, self.overall.cost_rate_saving
         if abs(saving) <= TIE * before:

@@ -9,12 +9,13 @@ import numpy as np
 from rulworth._errors import refusal
 from rulworth._types import Bools, Ints
 from rulworth.domain.checks import life_bins
-from rulworth.domain.observations import Observations, alarms_at_checks
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.replay import Replay
+from rulworth.domain.rule import Rule
 from rulworth.renewal.binned import BinnedRates
-from rulworth.renewal.endings import Endings
-from rulworth.renewal.incomplete import endings_of
-from rulworth.renewal.outcomes import Outcomes
+from rulworth.renewal.contributions import Contributions
+from rulworth.renewal.incomplete import renewals_of
+from rulworth.renewal.renewals import Renewals
 from rulworth.renewal.settings import Settings
 
 FALSE_FROM = 2
@@ -35,10 +36,12 @@ class Scope:
 
 
 class Improvable(Protocol):
-    def endings(self, delta: float, scope: Scope) -> Endings | None:
-        """The endings with a share δ of these mistakes cut; None if there is no such mistake."""
+    def renewals(self, delta: float, scope: Scope) -> Renewals | None:
+        """The renewals with a share δ of these mistakes cut; None if there is no such mistake."""
 
-    def outcomes(self, delta: float, settings: Settings) -> tuple[Outcomes, Outcomes] | None:
+    def outcomes(
+        self, delta: float, settings: Settings
+    ) -> tuple[Contributions, Contributions] | None:
         """How each unit fares before and after all are cut; None without records of units."""
 
 
@@ -46,8 +49,7 @@ class Improvable(Protocol):
 class UnitRecords:
     """Each unit's own alarms. With a lead time, "intervals left" means left after it."""
 
-    observed: Observations
-    lead_time: float
+    replay: Replay
     last_chance: Ints
     """Each unit's last check at which an alarm is in time; a lower bound for a running unit."""
     false_alarms: Ints
@@ -59,24 +61,21 @@ class UnitRecords:
     """Whether that next alarm is missing or too late, at a check that was seen."""
 
     @classmethod
-    def of(cls, model: ModelPredictions, settings: Settings) -> Self:
-        observed = Observations.by_unit(model, settings)
-        if bolder := int(np.sum(observed.cut_off & (observed.alarm == 0))):
+    def of(cls, model: ModelPredictions, rule: Rule) -> Self:
+        replay = Replay.by_unit(model, rule)
+        if bolder := int(replay.left_unalarmed.sum()):
             raise refusal("improve_bolder_than_record", units=bolder)
-        checks = observed.recorded_checks
+        checks = replay.recorded_checks
         offsets = np.cumsum(checks) - checks
-        raised = np.flatnonzero(
-            alarms_at_checks(model, observed.interval, settings.threshold, checks)
-            & observed.could_stand(model, settings, checks)
-        )
+        raised = np.flatnonzero(rule.alarms(model, checks) & replay.could_stand(model, checks))
         unit = np.searchsorted(offsets, raised, side="right") - 1
-        return cls.of_alarms(observed, unit, raised - offsets[unit] + 1, settings)
+        return cls.of_alarms(replay, unit, raised - offsets[unit] + 1)
 
     @classmethod
-    def of_alarms(cls, observed: Observations, unit: Ints, check: Ints, settings: Settings) -> Self:
+    def of_alarms(cls, replay: Replay, unit: Ints, check: Ints) -> Self:
         """From the unit, or group of like units, and the check of every alarm, in order."""
-        checks, count = observed.recorded_checks, len(observed.life)
-        last_chance = life_bins(observed.lasted - settings.lead_time, observed.interval)
+        checks, count = replay.recorded_checks, len(replay.life)
+        last_chance = life_bins(replay.last_seen - replay.rule.lead_time, replay.interval)
         false_alarms = np.bincount(unit[last_chance[unit] - check >= FALSE_FROM], minlength=count)
         rank = np.arange(len(unit)) - np.searchsorted(unit, unit)
         kept = rank <= false_alarms[unit]
@@ -84,10 +83,9 @@ class UnitRecords:
         alarms = np.zeros(false_alarms.sum() + count, np.int64)
         alarms[(starts[unit] + rank)[kept]] = check[kept]
         deciding = alarms[starts + false_alarms]
-        seen = ~observed.running & ~observed.cut_off & (last_chance >= 1) & (last_chance <= checks)
+        seen = replay.failed & (last_chance >= 1) & (last_chance <= checks)
         return cls(
-            observed=observed,
-            lead_time=settings.lead_time,
+            replay=replay,
             last_chance=last_chance,
             false_alarms=false_alarms,
             starts=starts,
@@ -95,32 +93,33 @@ class UnitRecords:
             missed=seen & ((deciding == 0) | (deciding > last_chance)),
         )
 
-    def endings(self, delta: float, scope: Scope) -> Endings | None:
+    def renewals(self, delta: float, scope: Scope) -> Renewals | None:
         """Each false alarm is ignored, and each miss becomes an alarm, with probability δ."""
         branches = self._branches(delta, scope)
-        return branches and endings_of(branches[1], self.lead_time)[0]
+        return branches and renewals_of(branches[1])
 
-    def outcomes(self, delta: float, settings: Settings) -> tuple[Outcomes, Outcomes]:
+    def outcomes(self, delta: float, settings: Settings) -> tuple[Contributions, Contributions]:
         """How each unit fares now, and how it would be expected to with all mistakes cut by δ."""
-        now, branches = Outcomes.under_rule(self.observed, settings), self._branches(delta, Scope())
+        now, branches = (
+            Contributions.under_rule(self.replay, settings.ledger),
+            self._branches(delta, Scope()),
+        )
         if branches is None:
             return now, now
-        unit, observed = branches
-        ways = Outcomes.under_rule(observed, settings).by_unit * observed.count
+        unit, replay = branches
+        ways = Contributions.under_rule(replay, settings.ledger).by_unit * replay.count
         by_unit = np.array([np.bincount(unit, each) for each in ways]) / now.count
         next_unit = now.next_unit @ [[1 - delta, 0], [delta, 1]]
         return now, dataclasses.replace(now, by_unit=by_unit, next_unit=next_unit)
 
-    def _branches(self, delta: float, scope: Scope) -> tuple[Ints, Observations] | None:
+    def _branches(self, delta: float, scope: Scope) -> tuple[Ints, Replay] | None:
         """Every way in which a unit may now end, and whose each is."""
         ignorable = self._ignorable(scope)
         catchable = self.missed & (ignorable == self.false_alarms)
         catchable &= scope.covers(self.last_chance, 0)
-        observed = self.observed
-        if observed.false_alarms is not None and scope == Scope():  # fewer closer looks are needed
-            observed = dataclasses.replace(
-                observed, false_alarms=observed.false_alarms * (1 - delta)
-            )
+        replay = self.replay
+        if replay.false_alarms is not None and scope == Scope():  # fewer closer looks are needed
+            replay = dataclasses.replace(replay, false_alarms=replay.false_alarms * (1 - delta))
         elif not (ignorable.any() or catchable.any()):
             return None
         unit = np.repeat(np.arange(len(ignorable)), ignorable + 1)
@@ -133,7 +132,9 @@ class UnitRecords:
         weight = np.append(weight, delta ** (ignorable[catchable] + 1))
         real = weight > 1e-15
         unit, alarm, weight = unit[real], alarm[real], weight[real]
-        return unit, observed.take(unit, alarm, weight * observed.count[unit])
+        return unit, dataclasses.replace(
+            replay.take(unit), alarm=alarm, count=weight * replay.count[unit]
+        )
 
     def _ignorable(self, scope: Scope) -> Ints:
         """How many of each unit's alarms, from its first, may be ignored."""
@@ -142,7 +143,7 @@ class UnitRecords:
         first = self.alarms[self.starts]
         covered = scope.covers(first, self.last_chance - first) & (self.false_alarms > 0)
         if scope.left is not None:
-            covered &= ~(self.observed.running | self.observed.cut_off)  # their α is not known
+            covered &= self.replay.failed  # their α is not known
         return covered.astype(np.int64)
 
 
@@ -155,7 +156,7 @@ class RateTables:
     def outcomes(self, delta: float, settings: Settings) -> None:
         """Tables have no units to draw intervals from."""
 
-    def endings(self, delta: float, scope: Scope) -> Endings | None:
+    def renewals(self, delta: float, scope: Scope) -> Renewals | None:
         rates, left = self.rates, self.rates.left
         alarms = scope.covers(np.arange(left.shape[1])[None, :], left) & (rates.alarm > 0)
         misses = scope.covers(rates.bins, 0) & (rates.bins > 0) & (rates.miss > 0)
@@ -164,4 +165,4 @@ class RateTables:
         factor = 1 + alarms * np.where(left >= FALSE_FROM, -delta, delta)
         return dataclasses.replace(
             rates, alarm=np.minimum(rates.alarm * factor, 1), miss=rates.miss * (1 - delta * misses)
-        ).endings()
+        ).renewals()

@@ -15,6 +15,7 @@ from rulworth.analyses.indicator.score import measure, prepared
 from rulworth.analyses.indicator.window import Window
 from rulworth.domain.forecasts import Stated, forecast_of
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.record import failed_or_running
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io.predictions.collection import Predictions
 from rulworth.io.signals import Signal
@@ -98,7 +99,7 @@ def _as_predictions(signal: Signal, rul: Floats, uncertainty: Floats) -> Predict
         name="indicator",
         units=signal.labels[lives],
         offsets=offsets,
-        life=life,
+        ending=failed_or_running(~np.isnan(life)),
         last_seen=np.fmax(life, signal.age[offsets[1:] - 1]),
         time=signal.age,
         forecast=forecast_of(Stated(np.maximum(rul, 0), uncertainty)),

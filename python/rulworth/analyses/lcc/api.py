@@ -1,20 +1,20 @@
 """The life-cycle cost of maintaining by RUL predictions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rulworth._plain import PathLike
 from rulworth.analyses.inputs import Data, Inputs
-from rulworth.analyses.lcc.expectation import expectation_of, under_rule
-from rulworth.analyses.lcc.pricing import cost_of
-from rulworth.analyses.lcc.result import CostComparison, LifeCycleCost, settings_note
+from rulworth.analyses.lcc.expectation import expectation_of
+from rulworth.analyses.lcc.pricing import cost_of, with_tuning
+from rulworth.analyses.lcc.result import CostComparison, LifeCycleCost, advised, settings_note
+from rulworth.analyses.saved_rule import under_rule
 from rulworth.domain.costs import Costs
 from rulworth.domain.remark import Remark, by_model, warning
 from rulworth.io.rule_file import SavedRule, as_rule
-from rulworth.renewal.settings import Estimator, Settings, settings_for
+from rulworth.renewal.settings import Estimator, Request
 
 
 def life_cycle_cost(
@@ -28,8 +28,8 @@ def life_cycle_cost(
     estimator: Estimator | None = None,
     bins: int | None = None,
     steps: int | None = None,
-    lead_time: float = 0.0,
-    discount_rate: float = 0.0,
+    lead_time: float | None = None,
+    discount_rate: float | None = None,
     confirm_window: float | None = None,
     current_age: float | None = None,
     rule: SavedRule | PathLike | None = None,
@@ -60,18 +60,33 @@ def life_cycle_cost(
     steps
         The steps of the chain to sum over. Default: the whole intervals in the horizon.
     lead_time
-        The time from an alarm to the removal, in which the unit may fail.
+        The time from an alarm to the removal, in which the unit may fail. Default: 0.
     discount_rate
-        Continuous, per unit of the data's time.
+        Continuous, per unit of the data's time. Default: 0.
     confirm_window
         Check each alarm first, at ``costs.confirm``. It stands if the true RUL is at most this.
     current_age
         The fixed age at which the fleet is replaced today, for the baseline `current`.
     rule
         A saved rule or its file. It gives the settings and the costs, and the result's `expected`
-        says whether it costs what was expected.
+        says whether it costs what was expected. Costs, a discount rate or a lead time that are
+        given beside it hold.
     """
-    whole = _priced(locals(), one_model=True)
+    request = Request(
+        costs=costs,
+        interval=interval,
+        threshold=threshold,
+        risk=risk,
+        lead_time=lead_time,
+        confirm_window=confirm_window,
+        horizon=horizon,
+        estimator=estimator,
+        bins=bins,
+        steps=steps,
+        discount_rate=discount_rate,
+        current_age=current_age,
+    )
+    whole = _priced(predictions, request, rule, one_model=True)
     return replace(whole.results[0], remarks=whole.remarks, sources=whole.sources)
 
 
@@ -86,8 +101,8 @@ def compare_costs(
     estimator: Estimator | None = None,
     bins: int | None = None,
     steps: int | None = None,
-    lead_time: float = 0.0,
-    discount_rate: float = 0.0,
+    lead_time: float | None = None,
+    discount_rate: float | None = None,
     confirm_window: float | None = None,
     current_age: float | None = None,
     rule: SavedRule | PathLike | None = None,
@@ -105,34 +120,54 @@ def compare_costs(
     confirm_window, current_age, rule
         As in `life_cycle_cost`.
     """
-    return _priced(locals(), one_model=False)
-
-
-def _priced(arguments: Mapping[str, Any], *, one_model: bool) -> CostComparison:
-    """Under the settings among these arguments, or under the saved rule that they name."""
-    if arguments["rule"] is None:
-        inputs = Inputs.of(arguments["predictions"], arguments["estimator"])
-        models = [inputs.only] if one_model else inputs.models
-        return _compare(inputs, settings_for(models, arguments), arguments["threshold"])
-    inputs, arguments = under_rule(arguments, rule := as_rule(arguments["rule"]))
-    whole = _compare(inputs, settings_for(inputs.models, arguments), rule.threshold)
-    (own,) = whole.results
-    expected, said = expectation_of(rule, whole.settings, own.cost_rate, own.cost_rate_interval)
-    results = (replace(own, expected=expected),)
-    return replace(whole, results=results, remarks=(*whole.remarks, *said))
-
-
-def _compare(inputs: Inputs, settings: Settings, threshold: float | None) -> CostComparison:
-    results = tuple(
-        replace(cost_of(source, settings), threshold_is_default=threshold is None)
-        for source in inputs.models
+    request = Request(
+        costs=costs,
+        interval=interval,
+        threshold=threshold,
+        risk=risk,
+        lead_time=lead_time,
+        confirm_window=confirm_window,
+        horizon=horizon,
+        estimator=estimator,
+        bins=bins,
+        steps=steps,
+        discount_rate=discount_rate,
+        current_age=current_age,
     )
-    of_models = by_model([each.name for each in results], [each.remarks for each in results])
+    return _priced(predictions, request, rule, one_model=False)
+
+
+def _priced(
+    predictions: Data, request: Request, rule: SavedRule | PathLike | None, *, one_model: bool
+) -> CostComparison:
+    saved = None if rule is None else as_rule(rule)
+    if saved:
+        inputs, request = under_rule(predictions, request, saved)
+    else:
+        inputs = Inputs.of(predictions, request.estimator)
+    sources = [inputs.only] if one_model else inputs.models
+    settings = request.settings(sources)
+    results = [cost_of(source, settings) for source in sources]
+    if request.threshold is None:
+        results = [with_tuning(each) for each in results]
+    remarks = [*inputs.remarks, *by_model([x.name for x in results], [x.remarks for x in results])]
+    remarks += [*_other_lives(results), settings_note(settings)]
+    if saved:
+        (own,) = results
+        expected, said = expectation_of(saved, settings, own.cost_rate, own.cost_rate_interval)
+        own = replace(own, expected=expected, currency=saved.currency, time_unit=saved.time_unit)
+        results, remarks = [own], remarks + said
+    best = advised(results)
     return CostComparison(
-        results=results,
+        results=tuple(results),
         baselines=results[0].baselines,
         settings=settings,
-        remarks=(*inputs.remarks, *of_models, *_other_lives(results), settings_note(settings)),
+        advice=best.advice,
+        tuned=best.tuned,
+        expected=best.expected,
+        currency=best.currency,
+        time_unit=best.time_unit,
+        remarks=tuple(remarks),
         sources=inputs.sources,
     )
 

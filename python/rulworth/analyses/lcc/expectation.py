@@ -1,16 +1,17 @@
 """A saved rule priced on new records, beside what it was expected to cost."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import Literal
 
-from rulworth._errors import refusal
 from rulworth._plain import Interval
-from rulworth.analyses.inputs import Inputs
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io.rule_file import SavedRule
+from rulworth.renewal.cycle import Cycle
 from rulworth.renewal.settings import Settings
+
+_SUMMARY_ERROR = 0.15
+"""The share by which a cost rate from a rule's summary may lie outside the expected interval."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,47 +24,53 @@ class Expectation:
     """A difference counts when it is beyond the sampling error of the two records together."""
 
 
-def under_rule(arguments: Mapping[str, Any], rule: SavedRule) -> tuple[Inputs, dict[str, Any]]:
-    """The rule's own model, and the arguments that the rule settles or gives a default for."""
-    for name, value in rule.settings.items():
-        if arguments.get(name) not in (None, value) and (name, arguments[name]) != ("lead_time", 0):
-            raise refusal("setting_beside_rule", name=name)
-    estimator = arguments["estimator"] or ("window" if rule.estimator == "window" else None)
-    inputs = Inputs.of(arguments["predictions"], estimator)
-    names = [each.name for each in inputs.models]
-    name, remarks = rule.model_among(names)
-    own = replace(
-        inputs,
-        models=(inputs.models[names.index(name)],),
-        remarks=(*inputs.remarks, *remarks),
-        sources=(*inputs.sources, *rule.sources),
-    )
-    return own, {
-        **arguments,
-        **rule.settings,
-        "costs": arguments["costs"] or rule.costs,
-        "discount_rate": arguments["discount_rate"] or rule.discount_rate,
-    }
-
-
 def expectation_of(
-    rule: SavedRule, settings: Settings, cost_rate: float, interval: Interval | None
+    saved: SavedRule, settings: Settings, cost_rate: float, interval: Interval | None
 ) -> tuple[Expectation | None, list[Remark]]:
     """None, with the reason, where the two costs cannot be compared."""
-    if (expected := rule.expected) is None:
+    if (expected := saved.expected) is None:
         return None, []
-    if rule.is_edited:
+    if saved.is_edited:
         return None, [warning("rule_edited")]
-    if (settings.costs, settings.discount_rate) != (rule.costs, rule.discount_rate):
+    if (settings.costs, settings.discount_rate) != (saved.costs, saved.discount_rate):
         return None, [note("costs_unlike_rule")]
+    if settings.rule != saved.rule:
+        return None, [
+            note("lead_time_unlike_rule", given=settings.rule.lead_time, own=saved.lead_time)
+        ]
     low, high = interval or (cost_rate, cost_rate)
     least, most = expected.cost_rate_interval or (expected.cost_rate, expected.cost_rate)
     excess, rounding = cost_rate - expected.cost_rate, 1e-5 * expected.cost_rate
     dearer = excess > math.hypot(cost_rate - low, most - expected.cost_rate) + rounding
     cheaper = -excess > math.hypot(high - cost_rate, expected.cost_rate - least) + rounding
+    implied = _implied_rate(saved) or expected.cost_rate
+    too_dear, too_cheap = (
+        implied > most * (1 + _SUMMARY_ERROR),
+        implied < least * (1 - _SUMMARY_ERROR),
+    )
+    if (dearer and too_dear) or (cheaper and too_cheap):
+        return None, [warning("rule_edited")]
     found = Expectation(
         cost_rate=expected.cost_rate,
         cost_rate_interval=expected.cost_rate_interval,
         outcome="dearer" if dearer else "cheaper" if cheaper else "as_expected",
     )
     return found, [warning("rule_costs_more")] if dearer else []
+
+
+def _implied_rate(saved: SavedRule) -> float | None:
+    """For a file that does not say what it was priced at: its summary's events, at its costs.
+
+    That is far from the expected cost rate only if the costs were edited. It is None where the
+    summary does not give the events: with a discount, closer looks or a window.
+    """
+    expected, summary, costs = saved.expected, saved.summary, saved.costs
+    if not (expected and summary and costs) or expected.priced_at:
+        return None
+    ends_per_time = summary.alarm_rate + summary.failure_rate
+    if saved.discount_rate or costs.confirm or saved.estimator == "window" or not ends_per_time:
+        return None
+    until_alarm, failures = 1 / ends_per_time, expected.failure_share
+    service = until_alarm + saved.lead_time * (1 - failures)
+    checks = max(until_alarm / saved.interval - 1, 0)
+    return float(Cycle(failures, 1 - failures, service, checks).cost_rate(costs))

@@ -1,5 +1,6 @@
 """The life-cycle cost from tables of false positives and false negatives, with no predictions."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ from numpy.typing import ArrayLike
 from rulworth._errors import refusal
 from rulworth._types import Floats
 from rulworth._validate import positive
-from rulworth.analyses.lcc.pricing import misfits
-from rulworth.analyses.lcc.result import LifeCycleCost, cost_fields, settings_note
+from rulworth.analyses.lcc.pricing import misfits, priced
+from rulworth.analyses.lcc.result import LifeCycleCost, settings_note
+from rulworth.domain.advice import Saving, advise
 from rulworth.domain.costs import Costs
 from rulworth.domain.remark import warning
+from rulworth.domain.rule import Rule
 from rulworth.lifetimes.empirical import EmpiricalLife
 from rulworth.lifetimes.from_scipy import as_life
 from rulworth.renewal.baselines import baselines_of
@@ -59,9 +62,8 @@ def life_cycle_cost_from_rates(
     interval = positive("interval", interval)
     lives = _lives(life, interval)
     settings = Settings(
-        interval=interval,
+        rule=Rule.of(interval, threshold=interval),
         horizon=HORIZON_IN_LIVES * lives.mean if horizon is None else horizon,
-        threshold=interval,
         costs=costs,
         estimator="binned",
         steps=steps,
@@ -71,16 +73,12 @@ def life_cycle_cost_from_rates(
     if alphas is not None:
         table = _at_whole_intervals(table, alphas, len(lives.life))
     misses = _shares("false_negative", false_negative, dimensions=1)
-    endings = BinnedRates.of(table, misses, lives, interval).endings()
-    return LifeCycleCost(
-        **cost_fields(endings, Chain.of(endings, settings), baselines_of(lives, settings)),
-        name="the model",
-        units=None,
-        lcc_interval=None,
-        cost_rate_interval=None,
-        source=None,
-        remarks=(warning("overlapping_alarms"), *misfits(lives, settings), settings_note(settings)),
-    )
+    renewals = BinnedRates.of(table, misses, lives, interval).renewals()
+    baselines, rate = baselines_of(lives, settings), settings.cost_rate(renewals)
+    savings = [Saving.of(key, x.cost_rate, rate, None) for key, x in baselines.rivals().items()]
+    result = priced(renewals, Chain.of(renewals, settings), baselines, advise("the model", savings))
+    remarks = warning("overlapping_alarms"), *misfits(lives, settings), settings_note(settings)
+    return replace(result, remarks=remarks)
 
 
 def _lives(life: Any, interval: float) -> EmpiricalLife:

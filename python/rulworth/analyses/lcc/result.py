@@ -1,25 +1,24 @@
 """The life-cycle cost of one model, and of several side by side."""
 
-import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from rulworth._plain import DETAIL, Interval
+from rulworth._plain import DETAIL, IF_ANY, TOP_LEVEL, Interval
 from rulworth._types import Floats
-from rulworth.analyses.lcc.advice import Evidence, Tuned, advice_on, cheapest
+from rulworth.analyses.lcc.advice import TunedThreshold
 from rulworth.analyses.lcc.expectation import Expectation
 from rulworth.analyses.result import Result
 from rulworth.domain.advice import Advice
 from rulworth.domain.remark import Remark, note
 from rulworth.domain.source import PredictionSource
-from rulworth.renewal.baselines import Baselines, PolicyCost, figures
+from rulworth.renewal.baselines import Baselines, PolicyCost
 from rulworth.renewal.chain import Chain
-from rulworth.renewal.endings import Endings
 from rulworth.renewal.replacement import TIE
 from rulworth.renewal.settings import Settings
 from rulworth.words.advice import advice_in_words, baseline_in_words, rule_in_words, whole_percent
+from rulworth.words.amounts import cost_in, in_units, one, time_in
 from rulworth.words.figures import Cell, counted, exact, show
 from rulworth.words.table import Table
 
@@ -48,25 +47,15 @@ class LifeCycleCost(PolicyCost, Result):
     """The part of `cost_rate` that pays for inspections."""
     chain: Chain = field(metadata=DETAIL, repr=False)
     source: PredictionSource | None = field(metadata=DETAIL, repr=False)
-    """The rows or the campaign, for plots."""
-    evidence: Evidence | None = field(default=None, metadata=DETAIL, repr=False)
+    """The rows or the campaign, from which a plot takes its sample."""
+    advice: Advice = field(metadata=TOP_LEVEL)
+    """On the threshold that was given, or else on the tuned one."""
+    tuned: TunedThreshold | None = field(default=None, metadata=TOP_LEVEL)
+    """What a tuned threshold gives, if none was given and any could pay."""
     threshold_is_default: bool = field(default=False, metadata=DETAIL, repr=False)
-
-    _ON_DEMAND = ("advice", "tuned")
-
-    @functools.cached_property
-    def tuned(self) -> Tuned | None:
-        """What a tuned threshold gives, if none was given and any could pay."""
-        if not (self.threshold_is_default and self.source) or self.is_hopeless:
-            return None
-        return Tuned.of(self.source, self.settings)
-
-    @functools.cached_property
-    def advice(self) -> Advice:
-        """On the threshold that was given, or else on the tuned one."""
-        if self.tuned:
-            return self.tuned.advice
-        return advice_on(self.name, self.cost_rate, self.baselines, self.settings, self.evidence)
+    currency: str | None = field(default=None, metadata=TOP_LEVEL | IF_ANY)
+    time_unit: str | None = field(default=None, metadata=TOP_LEVEL | IF_ANY)
+    """Those that a saved rule names."""
 
     @property
     def rival_rate(self) -> float:
@@ -108,23 +97,15 @@ class CostComparison(Result):
     baselines: Baselines
     """On the lives of the first model. Each result also has its own."""
     settings: Settings
-
-    _ON_DEMAND = ("advice", "tuned", "expected")
-
-    @property
-    def expected(self) -> Expectation | None:
-        """Under a saved rule, what that was expected to cost."""
-        return self.results[0].expected
-
-    @property
-    def tuned(self) -> Tuned | None:
-        """The cheapest model at a tuned threshold, if none was given and any could pay."""
-        return _advised(self.results).tuned
-
-    @property
-    def advice(self) -> Advice:
-        """On the cheapest model, at the threshold that was given or else at the tuned one."""
-        return _advised(self.results).advice
+    advice: Advice
+    """On the cheapest model, at the threshold that was given or else at the tuned one."""
+    tuned: TunedThreshold | None
+    """The cheapest model at a tuned threshold, if none was given and any could pay."""
+    expected: Expectation | None
+    """Under a saved rule, what that was expected to cost."""
+    currency: str | None = field(metadata=IF_ANY)
+    time_unit: str | None = field(metadata=IF_ANY)
+    """Those that a saved rule names."""
 
     @property
     def verdict(self) -> str:
@@ -136,21 +117,6 @@ class CostComparison(Result):
 
     def tables(self) -> list[Table]:
         return _tables(self.results)
-
-
-def cost_fields(endings: Endings, chain: Chain, baselines: Baselines) -> dict[str, Any]:
-    """The fields of a `LifeCycleCost` that follow from how its units end."""
-    settings, fields = chain.settings, figures(endings, chain)
-    uninspected = endings.uninspected().cost_rate(settings.costs, settings.discount_rate)
-    perfect = baselines.perfect.cost_rate
-    return {
-        **fields,
-        "excess_over_perfect": fields["cost_rate"] / perfect - 1 if perfect else None,
-        "inspection_rate": fields["cost_rate"] - uninspected,
-        "baselines": baselines,
-        "settings": settings,
-        "chain": chain,
-    }
 
 
 def named_baselines(baselines: Baselines) -> dict[str, PolicyCost]:
@@ -168,8 +134,9 @@ def named_baselines(baselines: Baselines) -> dict[str, PolicyCost]:
 def _tables(results: Sequence[LifeCycleCost]) -> list[Table]:
     first = results[0]
     policies = [(each.name, each) for each in results] + [*named_baselines(first.baselines).items()]
+    units, horizon = in_units(first.currency, first.time_unit), show(first.settings.horizon)
     costs = Table(
-        f"Cost of each policy (LCC and counts over a horizon of {show(first.settings.horizon)})",
+        f"Cost of each policy{units} (LCC and counts over a horizon of {horizon})",
         ("policy", "cost rate", "LCC", "failures", "preventive", "inspections"),
         [
             (name, x.cost_rate, x.lcc, x.failures, x.preventive, x.inspections)
@@ -181,7 +148,9 @@ def _tables(results: Sequence[LifeCycleCost]) -> list[Table]:
         rows: list[Sequence[Cell]]
         rows = [(x.name, x.cost_rate, *(x.cost_rate_interval or (None, None))) for x in results]
         rows += [(name, x.cost_rate, None, None) for name, x in policies[len(results) :]]
-        return [Table("Cost in the window", ("policy", "cost rate", "95% from", "95% to"), rows)]
+        return [
+            Table(f"Cost in the window{units}", ("policy", "cost rate", "95% from", "95% to"), rows)
+        ]
     if first.units is None:
         return [costs]
     ends = [f"{measure} {end}" for measure in ("cost rate", "LCC") for end in ("from", "to")]
@@ -201,34 +170,31 @@ def _range_row(result: LifeCycleCost) -> list[Cell]:
 
 def settings_note(settings: Settings) -> Remark:
     """The settings in words, so that no default goes unseen."""
-    rule = f"A check every {settings.interval:g} removes a unit when {settings.condition}"
-    rule += f", {settings.lead_time:g} later" if settings.lead_time else ""
+    rule = f"A check every {settings.interval:g} removes a unit when {settings.rule.condition}"
+    rule += f", {settings.rule.lead_time:g} later" if settings.rule.lead_time else ""
     paid = dict(vars(settings.costs))
     look = paid.pop("confirm")
     costs = ", ".join(f"{kind} {cost:g}" for kind, cost in paid.items())
-    if (window := settings.confirm_window) is not None:
+    if (window := settings.rule.confirm_window) is not None:
         rule += f", if a closer look at a cost of {look:g} finds a true RUL of at most {window:g}"
     costs += f", discounted at {settings.discount_rate:g}" if settings.discount_rate else ""
     return note("settings_used", rule=rule, horizon=settings.horizon, costs=costs)
 
 
-def _advised(results: Sequence[LifeCycleCost]) -> LifeCycleCost:
-    tuned = cheapest([each.tuned for each in results])
-    among = [each for each in results if each.tuned is tuned]
-    return min(among, key=lambda each: (each.cost_rate, each.name))
+def advised(results: Sequence[LifeCycleCost]) -> LifeCycleCost:
+    """The cheapest when tuned, if any was. Of equals it is the first by name, in any order."""
+    tuned = [each for each in results if each.tuned]
+    return min(tuned or results, key=lambda each: ((each.tuned or each).cost_rate, each.name))
 
 
 def verdict_on(results: Sequence[LifeCycleCost]) -> str:
     """The advice on the cheapest model, and the costs behind it."""
-    best = _advised(results)
-    advice, tuned, settings = best.advice, best.tuned, best.settings
-    rival = baseline_in_words(advice.against, (tuned or best.baselines.best_age).age)
-    condition = settings.exact.at((tuned or settings).threshold).condition
-    rule = rule_in_words(
-        settings.interval, condition, confirmed=settings.confirm_window is not None
-    )
-    name = best.name + f", the cheapest of {len(results)} models," * (len(results) > 1)
+    best = advised(results)
+    advice, tuned, rule = best.advice, best.tuned, best.settings.rule
+    age = (tuned or best.baselines.best_age).age
+    name = f"{best.name}, the cheapest of {len(results)} models," if results[1:] else best.name
     if tuned:
+        rule = rule.at(tuned.threshold)
         why_not = f"even at a tuned threshold of {_shown(best, tuned)}, {name} saves nothing"
         said: list[str | None] = [_by_default(best, tuned)]
     else:
@@ -236,18 +202,23 @@ def verdict_on(results: Sequence[LifeCycleCost]) -> str:
         said = [_cause(best), _hindsight(best)]
         if advice.saving > 0:
             said = [f"{name} {_against(best)}.", _untuned(best)]
-    advised = advice_in_words(advice, rival, rule, why_not)
-    return " ".join(filter(None, [_beside_expected(best), advised, *said]))
+    rival = baseline_in_words(advice.against, age, best.time_unit)
+    order = advice_in_words(advice, rival, rule_in_words(rule, best.time_unit), why_not)
+    return " ".join(filter(None, [_beside_expected(best), order, *said]))
 
 
 def _finding(results: Sequence[LifeCycleCost]) -> str:
     """The cheapest model at the table's threshold, which the plot shows, tuned or not."""
     best = min(results, key=lambda each: (each.cost_rate, each.name))
     return (
-        f"At a threshold of {_shown(best, best.settings)}, {best.name} costs "
-        f"{show(best.cost_rate, 3)} per unit of time, against {show(best.rival_rate, 3)} for "
-        f"{plain_policy(best.baselines)}"
+        f"At a threshold of {_shown(best)}, {best.name} costs {_rate(best, 3)}, against "
+        f"{cost_in(best.rival_rate, best.currency, 3)} for "
+        f"{plain_policy(best.baselines, best.time_unit)}"
     )
+
+
+def _rate(result: LifeCycleCost, digits: int) -> str:
+    return f"{cost_in(result.cost_rate, result.currency, digits)} per {one(result.time_unit)}"
 
 
 def _beside_expected(result: LifeCycleCost) -> str | None:
@@ -259,39 +230,43 @@ def _beside_expected(result: LifeCycleCost) -> str | None:
         "cheaper": "less than was expected",
     }
     return (
-        f"The rule costs {finding[expected.outcome]}: {show(result.cost_rate, 3)} per unit of time "
-        f"on these records, against {show(expected.cost_rate, 3)}."
+        f"The rule costs {finding[expected.outcome]}: {_rate(result, 3)} on these records, "
+        f"against {cost_in(expected.cost_rate, result.currency, 3)}."
     )
 
 
-def plain_policy(baselines: Baselines) -> str:
+def plain_policy(baselines: Baselines, time_unit: str | None = None) -> str:
     """The best policy that needs no model."""
     rivals = baselines.rivals()
     key = min(rivals, key=lambda each: rivals[each].cost_rate)
-    return baseline_in_words(key, baselines.best_age.age)
+    return baseline_in_words(key, baselines.best_age.age, time_unit)
 
 
-def _shown(result: LifeCycleCost, rule: Tuned | Settings) -> str:
-    return show(exact(rule.threshold, of_score=result.settings.alarm_when))
+def _shown(result: LifeCycleCost, tuned: TunedThreshold | None = None) -> str:
+    """The threshold that was priced, or the tuned one."""
+    rule = result.settings.rule
+    if rule.alarm_when:
+        return show(exact((tuned or rule).threshold))
+    return time_in((tuned or rule).threshold, result.time_unit)
 
 
 def _against(result: LifeCycleCost) -> str:
-    costs = f"costs {show(result.cost_rate, 4)} per unit of time"
+    costs = f"costs {_rate(result, 4)}"
     if not result.advice.saving:
         return f"saves nothing: it {costs}, the same"
-    text = f"{costs}, against {show(result.rival_rate, 4)}"
+    text = f"{costs}, against {cost_in(result.rival_rate, result.currency, 4)}"
     ends = result.advice.saving_interval
     is_close = result.advice.saving < 0 and ends and ends[1] > 0
     return f"{text}, though a saving is not ruled out" if is_close else text
 
 
-def _by_default(result: LifeCycleCost, tuned: Tuned) -> str:
+def _by_default(result: LifeCycleCost, tuned: TunedThreshold) -> str:
     excess = result.cost_rate / (result.rival_rate or 1) - 1
-    sample = f" on {counted(tuned.units, 'unit')}" * (tuned.units != result.units)
+    sample = "" if tuned.units == result.units else f" on {counted(tuned.units, 'unit')}"
     age = result.baselines.best_age.age
     differs = age and tuned.advice.against == "best_age" and age != tuned.age
     return (
-        f"The table is at the default threshold of {show(result.settings.threshold)}, where "
+        f"The table is at the default threshold of {show(result.settings.rule.threshold)}, where "
         f"{result.name} costs {show(result.cost_rate, 4)} per unit of time, "
         f"{whole_percent(abs(excess))} {'more' if excess > 0 else 'less'} than with no model; "
         f"tuned{sample} to {_shown(result, tuned)}, as by `rulworth optimize`, it costs "
@@ -302,7 +277,9 @@ def _by_default(result: LifeCycleCost, tuned: Tuned) -> str:
 def _untuned(result: LifeCycleCost) -> str | None:
     if not result.threshold_is_default:
         return None
-    return f"The threshold of {show(result.settings.threshold)} is the default, and is not tuned."
+    return (
+        f"The threshold of {show(result.settings.rule.threshold)} is the default, and is not tuned."
+    )
 
 
 def _hindsight(result: LifeCycleCost) -> str | None:
@@ -314,7 +291,7 @@ def _hindsight(result: LifeCycleCost) -> str | None:
 
 def _cause(result: LifeCycleCost) -> str | None:
     saved = result.rival_rate - (result.cost_rate - result.inspection_rate)
-    threshold = _shown(result, result.settings)
+    threshold = _shown(result)
     which = "the default" if result.threshold_is_default else "a"
     at = f"That is at {which} threshold of {threshold}"
     if result.is_hopeless:

@@ -19,7 +19,7 @@ from rulworth.analyses.metrics.trajectories import trajectory_metrics
 from rulworth.domain.checks import watched_to_failure
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark, distinct, note, warning
-from rulworth.domain.rule import checked_threshold
+from rulworth.domain.rule import Trigger
 from rulworth.io.predictions.collection import Predictions
 from rulworth.io.predictions.read import read_predictions
 from rulworth.io.tables.read import Source
@@ -126,7 +126,7 @@ def _thresholds(
     for model in models:
         own = given.get(model.name) if isinstance(given, Mapping) else given
         usual = model.forecast.default_threshold(interval or 0) or None
-        found.append(usual if own is None else checked_threshold(own, model.alarm_when))
+        found.append(usual if own is None else Trigger(own, None, model.alarm_when).threshold)
     return found
 
 
@@ -149,7 +149,7 @@ def _score(model: ModelPredictions, settings: _Settings) -> ModelMetrics:
         ({}, {}) if model.alarm_when else _of_ruls(model, ScoredRows(scored), settings)
     )
     if model.alarm_when or settings.within:
-        outcomes = scores.Outcomes.of(model, settings.within)
+        outcomes = scores.FailuresAhead.of(model, settings.within)
         metrics |= scores.ranking_metrics(outcomes)
         curves["probability_calibration"] = scores.probability_calibration(outcomes)
         if settings.threshold is not None:
@@ -207,7 +207,7 @@ def _by_unit(model: ModelPredictions, metrics: dict[str, Metric]) -> tuple[UnitM
 def _remarks(
     model: ModelPredictions, metrics: ModelMetrics, settings: _Settings
 ) -> Iterator[Remark]:
-    if model.removed is not None and model.removed.any():
+    if model.removed.any():
         yield warning("removed_units_not_scored", units=int(model.removed.sum()))
     if model.alarm_when and math.isnan(metrics.roc_area):
         which = "every" if metrics.failing_share > 0 else "no"

@@ -137,7 +137,7 @@ class PredictionMetrics(Result):
         lead = "has the highest ROC area," if len(self.results) > 1 else "has a ROC area of"
         text = f"{best.name} {lead} {show(best.roc_area, 4)}{self._for_failure}."
         if best.threshold is not None and not math.isnan(best.unit_recall):
-            rule = Rule(interval=1, threshold=best.threshold, alarm_when=best.alarm_when)
+            rule = Rule.of(1, best.threshold, alarm_when=best.alarm_when)
             text += (
                 f" Alarming when {rule.condition} flags {counted(int(best.flagged), 'unit')} and "
                 f"catches {percent(best.unit_recall, 3)} of the failures."

@@ -1,6 +1,6 @@
 """How well a score tells the rows that a failure soon follows from those that none does."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -26,7 +26,7 @@ class ProbabilityCalibration:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcomes:
+class FailuresAhead:
     """Whether a failure follows each of a model's rows within some time."""
 
     rows: ScoredRows
@@ -40,17 +40,13 @@ class Outcomes:
     @classmethod
     def of(cls, model: ModelPredictions, within: float | None) -> Self:
         """With one decision for each unit, the outcome is given and no time is needed."""
-        if model.removed is not None:  # any life that such a unit was given is an estimate
-            life = np.where(model.removed, np.nan, model.life)
-            last_seen = np.where(model.removed, model.last_row_time, model.last_seen)
-            model = replace(model, life=life, last_seen=last_seen)
+        model = model.as_recorded()
         left = model.per_row(model.life) - model.time
         if model.is_one_decision or within is None:
             return cls(ScoredRows(model), left, ~np.isnan(left), np.ones(len(left)), 1.0)
         # A record that holds failures some time after a unit's last row covers that time for all.
         covered = np.fmax.reduce(model.life - model.last_row_time, initial=0)
-        stayed = True if model.removed is None else ~model.removed
-        known_until = np.maximum(model.last_seen, model.last_row_time + covered * stayed)
+        known_until = np.maximum(model.last_seen, model.last_row_time + covered * ~model.replaced)
         followed = np.fmax(model.per_row(known_until) - model.time, model.true_rul)
         fails = left <= alarm_limit(within, within)
         return cls(ScoredRows(model), left, fails, np.where(np.isnan(left), followed, left), within)
@@ -62,7 +58,7 @@ class Outcomes:
         that were followed for longer (inverse probability of censoring).
         """
         model = self.rows.model
-        weight = np.ones(len(self.left)) if model.weight is None else model.per_row(model.weight)
+        weight = model.per_row(model.weight)
         weight = weight if among is None else weight * among
         lost = np.isnan(self.left) & (self.followed < self.within * (1 - ROUNDING))
         if not weight[lost].any():
@@ -81,7 +77,7 @@ class Outcomes:
         return Metric(float(ratio(totals.sum(), counts.sum())), ratio(totals, counts))
 
 
-def ranking_metrics(outcomes: Outcomes) -> dict[str, Metric]:
+def ranking_metrics(outcomes: FailuresAhead) -> dict[str, Metric]:
     """Those that need no threshold: the ROC area and, for a probability, the Brier score."""
     model, weight = outcomes.rows.model, outcomes.weights()
     metrics = {
@@ -93,7 +89,7 @@ def ranking_metrics(outcomes: Outcomes) -> dict[str, Metric]:
     return metrics
 
 
-def probability_calibration(outcomes: Outcomes) -> ProbabilityCalibration | None:
+def probability_calibration(outcomes: FailuresAhead) -> ProbabilityCalibration | None:
     """None unless the model states a probability."""
     if (chance := outcomes.rows.model.forecast.failure_chance) is None:
         return None
@@ -110,7 +106,7 @@ def probability_calibration(outcomes: Outcomes) -> ProbabilityCalibration | None
     )
 
 
-def row_alarm_metrics(outcomes: Outcomes, alarms: Bools) -> dict[str, Metric]:
+def row_alarm_metrics(outcomes: FailuresAhead, alarms: Bools) -> dict[str, Metric]:
     """Precision and recall over rows."""
     weight = outcomes.weights()
     return {
@@ -119,7 +115,7 @@ def row_alarm_metrics(outcomes: Outcomes, alarms: Bools) -> dict[str, Metric]:
     }
 
 
-def unit_alarm_metrics(outcomes: Outcomes, alarms: Bools) -> dict[str, Metric]:
+def unit_alarm_metrics(outcomes: FailuresAhead, alarms: Bools) -> dict[str, Metric]:
     """Each unit counts once. An alarm at the moment of failure is no warning."""
     rows, model = outcomes.rows, outcomes.rows.model
     in_time = ~(outcomes.left <= ROUNDING * outcomes.within)
@@ -128,7 +124,7 @@ def unit_alarm_metrics(outcomes: Outcomes, alarms: Bools) -> dict[str, Metric]:
     first = np.zeros(len(alarms), bool)
     first[raised[np.diff(rows.unit[raised], prepend=-1) > 0]] = True
     flagged, failing, caught = (rows.sum(each) > 0 for each in (alarms, due, alarms & due))
-    weight = np.ones(len(flagged)) if model.weight is None else model.weight
+    weight = model.weight
     warning = np.where(
         flagged & (not model.is_one_decision), rows.sum(outcomes.left, first), np.nan
     )

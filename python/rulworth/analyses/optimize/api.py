@@ -1,34 +1,24 @@
 """The threshold, the interval and the model that will cost least on new units."""
 
-import functools
-import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from rulworth._errors import refusal
-from rulworth._plain import Interval
 from rulworth._validate import positive, share, whole
 from rulworth.analyses.inputs import Data, Inputs
-from rulworth.analyses.lcc.pricing import cost_of
-from rulworth.analyses.lcc.result import FEW_UNITS, settings_note
+from rulworth.analyses.lcc.result import settings_note
 from rulworth.analyses.optimize.business_case import Terms
+from rulworth.analyses.optimize.in_use import saved_rule, unit_outcomes
+from rulworth.analyses.optimize.one_model import study_model
 from rulworth.analyses.optimize.ranking import by_money, rank
-from rulworth.analyses.optimize.recommendation import AgePolicy, CostCurve, Option, Recommendation
+from rulworth.analyses.optimize.recommendation import Recommendation
 from rulworth.analyses.optimize.result import Optimization
-from rulworth.analyses.optimize.scores import in_own_units
-from rulworth.domain.advice import holding
 from rulworth.domain.costs import Costs
 from rulworth.domain.labels import Labels
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark, by_model, distinct, note, warning
-from rulworth.domain.source import PredictionSource
 from rulworth.io.predictions.labelled import assumed_time_unit
-from rulworth.renewal.replacement import first_lowest
-from rulworth.renewal.settings import Estimator, Settings, settings_for
-from rulworth.tuning.search import Search, Space
-from rulworth.tuning.tuned import Tuning
+from rulworth.renewal.settings import Estimator, Request
+from rulworth.tuning.search import Space
 from rulworth.tuning.validation import shared_units
 
 MOST_FOLDS = 1000
@@ -99,32 +89,43 @@ def optimize(
     chances = _values("risk", risk, risks, lambda name, x: share(name, x, ends=False))
     if tried == ():
         raise refusal("no_intervals")
-    settings = settings_for(
-        inputs.models, locals() | {"interval": tried and tried[-1], "risk": None}, tuned=True
+    request = Request(
+        costs=costs,
+        interval=tried[-1] if tried else None,
+        threshold=threshold,
+        lead_time=lead_time,
+        confirm_window=confirm_window,
+        horizon=horizon,
+        estimator=estimator,
+        steps=steps,
+        discount_rate=discount_rate,
+        current_age=current_age,
     )
+    settings = request.settings(inputs.models, tuned=True)
     space = Space(
         intervals=tried or (settings.interval,),
         risks=None if chances is None else chances or (None,),
         fixed_threshold=threshold is not None,
         folds=whole("number of folds", folds, least=2, most=MOST_FOLDS),
     )
-    recommend = functools.partial(_recommend, space=space, terms=terms)
-    results, cautions = zip(
-        *(in_own_units(recommend, x, settings) for x in inputs.models), strict=True
-    )
-    results = tuple(replace(each, labels=labels) for each in results)
-    names, best = [each.name for each in results], by_money(results)[0]
+    studied = [study_model(each, settings, space, terms, labels) for each in inputs.models]
+    results = tuple(each.result for each in studied)
+    best = by_money(results)[0]
+    units = [each.contributions for each in studied]
     return Optimization(
         advice=best.advice,
         results=results,
-        ranking=rank(results),
+        ranking=rank(results, units),
         baselines=best.costing.baselines,
         folds=min(space.folds, best.units),
-        **vars(labels),
+        currency=labels.currency,
+        time_unit=labels.time_unit,
+        rule=saved_rule(best, units[results.index(best)], inputs.sources),
+        per_unit=unit_outcomes(best),
         remarks=(
             *inputs.remarks,
             *distinct(remark for source in inputs.models for remark in source.origin),
-            *by_model(names, cautions),
+            *by_model([each.name for each in results], [each.remarks for each in studied]),
             *_unpaired(results, best),
             *(terms.remarks(settings.discount_rate) if terms else ()),
             note(
@@ -152,102 +153,6 @@ def _values(
     if len(values) > MOST_VALUES:
         raise refusal("too_many_choices", name=name, most=MOST_VALUES)
     return tuple(sorted(set(values)))
-
-
-def _recommend(
-    source: PredictionSource, settings: Settings, space: Space, terms: Terms | None
-) -> tuple[Recommendation, list[Remark]]:
-    """One model's recommendation, and the warnings about it."""
-    tuning, own = Tuning.of(source, settings, space), source.quantile
-    search, trial = tuning.search, tuning.model(settings.costs)
-    rule, baselines = tuning.candidate(trial), tuning.baselines(trial)
-    chosen = replace(rule.settings, threshold=tuning.threshold(trial))
-    costing, curve = cost_of(rule.source, chosen), rule.sweep.curve
-    hurdle = terms.hurdle(chosen.discount_rate) if terms else 0.0
-    advice, lowest = tuning.advice(trial, hurdle), _lowest(search, own)
-    saving, saving_interval = advice.saving, advice.saving_interval
-    cut_off = tuning.cut_off(trial)
-
-    def in_range(ends: Interval | None) -> Interval | None:
-        return cut_off.around(ends) if cut_off and ends else ends
-
-    today = baselines.get("current")
-    result = Recommendation(
-        name=costing.name,
-        units=rule.units,
-        threshold=chosen.threshold,
-        interval=chosen.interval,
-        risk=chosen.risk,
-        quantile=own and (chosen.risk or own),
-        cost_rate=costing.cost_rate,
-        cost_rate_interval=in_range(holding(trial.interval, costing.cost_rate)),
-        held_out_cost_rate=trial.held_out_cost_rate,
-        held_out_interval=in_range(trial.held_out_interval),
-        lowest_cost_rate=min(lowest.cost_rate, costing.cost_rate),
-        lowest=lowest,
-        lcc=costing.lcc,
-        rmse=rule.rmse,
-        fixed_age=AgePolicy.of(tuning, baselines["best_age"]),
-        run_to_failure=AgePolicy.of(tuning, baselines["run_to_failure"]),
-        current=replace(AgePolicy.of(tuning, today), age=chosen.current_age) if today else None,
-        saving=saving,
-        saving_interval=saving_interval,
-        advice=advice,
-        unwarned_share=tuning.unwarned_share(trial),
-        seek_range=functools.partial(tuning.failure_cost_range, advice.action, hurdle),
-        business_case=terms.case(saving, saving_interval, chosen.discount_rate) if terms else None,
-        by_interval=tuple(_option(search, own, interval=x) for x in space.intervals),
-        by_risk=_by_risk(search, own, chosen.interval),
-        curve=CostCurve(thresholds=curve.candidates, cost_rates=curve.rates(chosen.costs)[0]),
-        costing=costing,
-        model=rule.model,
-        trial=trial,
-        tuning=tuning,
-        hurdle=hurdle,
-    )
-    if not rule.has_all_units:  # it may simulate again, so it cannot wait for an executor to close
-        _ = result.failure_cost_range
-    return result, [*search.remarks, *costing.remarks, *_cautions(result, tuning.failures)]
-
-
-def _lowest(search: Search, own: float | None) -> Option:
-    rule = search.rules[first_lowest(np.array([x.sweep.lowest_cost_rate for x in search.rules]))]
-    return Option(
-        interval=rule.settings.interval,
-        risk=rule.settings.risk or own,
-        threshold=rule.sweep.lowest_threshold,
-        cost_rate=rule.sweep.lowest_cost_rate,
-    )
-
-
-def _by_risk(search: Search, own: float | None, interval: float) -> tuple[Option, ...]:
-    risks = dict.fromkeys(rule.settings.risk for rule in search.rules)
-    options = [_option(search, own, interval=interval, risk=risk) for risk in risks]
-    return tuple(sorted(options, key=lambda each: each.risk or math.inf))
-
-
-def _option(search: Search, own: float | None, **held: float | None) -> Option:
-    """The best rule with these settings. A filter's point prediction is its `own` quantile."""
-    index, place = search.best(**held)
-    curve, settings = search.curves[index], search.rules[index].settings
-    return Option(
-        interval=settings.interval,
-        risk=settings.risk or own,
-        threshold=float(curve.candidates[place]),
-        cost_rate=float(curve.rates(settings.costs)[0, place]),
-    )
-
-
-def _cautions(result: Recommendation, failed: int) -> list[Remark]:
-    found = [note("unwarned_failures", share=result.unwarned_share)] * (result.unwarned_share > 0)
-    cut_off = result.costing.evidence and result.costing.evidence.cut_off
-    if cut_off and (result.advice.action, result.advice.against) == ("keep", "current"):
-        found.append(note("tuned_within_record"))
-    if result.saving_interval is None:
-        found.append(warning("nothing_held_out"))
-    elif failed < FEW_UNITS:
-        found.append(warning("few_failures_to_tune", failed=failed))
-    return found
 
 
 def _unpaired(results: Sequence[Recommendation], best: Recommendation) -> list[Remark]:

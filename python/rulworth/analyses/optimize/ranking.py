@@ -1,7 +1,7 @@
 """Models ranked by money."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from rulworth._plain import Interval
 from rulworth.analyses.optimize.recommendation import Recommendation
 from rulworth.domain.advice import holding
+from rulworth.renewal.contributions import Contributions
 from rulworth.renewal.intervals import Pairs, excess_intervals
 from rulworth.renewal.replacement import TIE
 from rulworth.tuning.validation import shared_units
@@ -35,15 +36,15 @@ def by_money(results: Sequence[Recommendation]) -> list[Recommendation]:
     return [results[index] for index in np.lexsort(([each.name for each in results], places))]
 
 
-def rank(results: Sequence[Recommendation]) -> tuple[Rank, ...]:
+def rank(results: Sequence[Recommendation], units: Sequence[Contributions]) -> tuple[Rank, ...]:
     """The models from the cheapest to the dearest, each compared with the cheapest."""
-    ordered = by_money(results)
+    ordered, contributions = by_money(results), dict(zip(results, units, strict=True))
     best = ordered[0]
     money = _places([each.judged_rate for each in ordered])
     accuracy = _places([math.inf if each.rmse is None else each.rmse for each in ordered])
     ranks = []
     for each, place, rmse_place in zip(ordered, money, accuracy, strict=True):
-        interval = None if each is best else _extra_interval(each, best)
+        interval = None if each is best else _extra_interval(each, best, contributions)
         ranks.append(
             Rank(
                 name=each.name,
@@ -57,14 +58,16 @@ def rank(results: Sequence[Recommendation]) -> tuple[Rank, ...]:
     return tuple(ranks)
 
 
-def _extra_interval(model: Recommendation, best: Recommendation) -> Interval | None:
-    if model.outcomes is None or best.outcomes is None:
+def _extra_interval(
+    model: Recommendation, best: Recommendation, units: Mapping[Recommendation, Contributions]
+) -> Interval | None:
+    if not (model.is_held_out and best.is_held_out):
         return None
     pairs = shared_units(model.model, best.model)
     if any(len(each.model.life) != each.units for each in (model, best)):  # only a tally was kept
         pairs = Pairs(pairs.first[:0], pairs.second[:0])
     failure_cost = best.costing.settings.costs.failure
-    interval, _ = excess_intervals(model.outcomes, best.outcomes, failure_cost, pairs)
+    interval, _ = excess_intervals(units[model], units[best], failure_cost, pairs)
     return holding(interval, model.judged_rate - best.judged_rate)
 
 

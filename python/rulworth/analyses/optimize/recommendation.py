@@ -1,9 +1,8 @@
 """How best to use one model, and what that costs beside the policies that need none."""
 
-import functools
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Self
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +14,12 @@ from rulworth.domain.advice import Advice, holding
 from rulworth.domain.forecasts import AlarmWhen
 from rulworth.domain.labels import Labels
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.renewal.contributions import Contributions
+from rulworth.renewal.cycle import FAILURES, ROUTINE, SERVICE, cost_rate
 from rulworth.renewal.intervals import rate_interval
-from rulworth.renewal.outcomes import Outcomes, cost_rate_of
 from rulworth.renewal.recorded import RecordedUnits
-from rulworth.tuning.tuned import Trial, Tuning
+from rulworth.renewal.settings import Settings
+from rulworth.tuning.search import Search
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,38 +40,58 @@ class CostCurve:
     cost_rates: Floats
 
 
+class Rates(NamedTuple):
+    """Per unit of time in service, on the footing of the policy's held-out cost rate."""
+
+    failures: float
+    removals: float
+
+    @classmethod
+    def of(cls, means: Floats, settings: Settings, checking: float = 0.0) -> "Rates":
+        """From a mean ledger. `checking` is the part of its cost rate that pays for checks."""
+        routine, failures = means[[ROUTINE, FAILURES]] / means[SERVICE]
+        if settings.estimator == "window":  # most units serve on, so only the money counts removals
+            removals = (routine - checking) / (settings.costs.preventive or math.nan)
+        else:  # each unit ends once, which is worth less the later it comes
+            removals = 1 / means[SERVICE] - settings.discount_rate - failures
+        return cls(*np.clip([failures, removals], 0, None).tolist())
+
+    @property
+    def failure_share(self) -> float:
+        return self.failures / ((self.failures + self.removals) or 1)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
-class AgePolicy:
+class HeldOutCost:
+    """What a policy costs. What needs held-out units is None where there are too few."""
+
+    cost_rate: float
+    """On these units."""
+    held_out_cost_rate: float | None
+    """Of the whole procedure, on units that took no part in the choice."""
+    held_out_interval: Interval | None
+    rates: Rates = field(metadata=DETAIL, repr=False)
+
+    @property
+    def is_held_out(self) -> bool:
+        return self.held_out_cost_rate is not None
+
+    @property
+    def judged_rate(self) -> float:
+        """The held-out cost rate or, for want of one, that on these units."""
+        return self.cost_rate if self.held_out_cost_rate is None else self.held_out_cost_rate
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AgePolicy(HeldOutCost):
     """Replacement at a fixed age or, where `age` is None, only on failure."""
 
     age: float | None
-    cost_rate: float
-    held_out_cost_rate: float | None
-    held_out_interval: Interval | None
-    trial: Trial = field(metadata=DETAIL, repr=False)
-
-    @classmethod
-    def of(cls, tuning: Tuning, trial: Trial) -> Self:
-        return cls(
-            age=tuning.age(trial),
-            cost_rate=trial.cost_rate,
-            held_out_cost_rate=trial.held_out_cost_rate,
-            held_out_interval=trial.held_out_interval,
-            trial=trial,
-        )
-
-    @property
-    def outcomes(self) -> Outcomes | None:
-        """How each unit fares; None where there are too few to hold any out."""
-        return None if self.held_out_cost_rate is None else self.trial.outcomes()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Recommendation:
-    """How best to use one model. Intervals are 95%.
-
-    What needs held-out units is None where there are too few to hold any out.
-    """
+class Recommendation(HeldOutCost):
+    """How best to use one model. Intervals are 95%."""
 
     name: str
     units: int
@@ -78,16 +99,11 @@ class Recommendation:
     interval: float
     risk: float | None
     """Remove a unit when P(RUL ≤ threshold) reaches this; None for the point prediction."""
-    alarm_when: AlarmWhen | None = None
+    alarm_when: AlarmWhen | None
     """For a score, the side of the threshold on which it alarms."""
     quantile: float | None
     """For a simulated filter, the quantile that it should report."""
-    cost_rate: float
-    """Of the recommendation, on these units."""
     cost_rate_interval: Interval | None
-    held_out_cost_rate: float | None
-    """Of the whole procedure, on units that took no part in the choice."""
-    held_out_interval: Interval | None
     lowest_cost_rate: float
     """The minimum on these units, which new units will not reach."""
     lowest: Option
@@ -104,7 +120,8 @@ class Recommendation:
     advice: Advice
     unwarned_share: float
     """The share of units that fail with no sign: the floor that no useful threshold lowers."""
-    seek_range: Callable[[], Interval] = field(metadata=DETAIL, repr=False)
+    failure_cost_range: Interval
+    """The failure costs over which the advice stands, sought within a factor of 100."""
     business_case: BusinessCase | None
     by_interval: tuple[Option, ...]
     by_risk: tuple[Option, ...]
@@ -113,33 +130,16 @@ class Recommendation:
     costing: LifeCycleCost = field(metadata=DETAIL, repr=False)
     """All that `life_cycle_cost` says of the recommendation."""
     model: ModelPredictions = field(metadata=DETAIL, repr=False)
-    trial: Trial = field(metadata=DETAIL, repr=False)
-    tuning: Tuning = field(metadata=DETAIL, repr=False)
+    search: Search = field(metadata=DETAIL, repr=False)
+    """The cost of every rule that was tried, from which a report finds other advice."""
     hurdle: float = field(metadata=DETAIL, repr=False)
     """What the model itself costs, per unit of time in service."""
-    labels: Labels = field(default=Labels(), metadata=DETAIL, repr=False)
+    labels: Labels = field(metadata=DETAIL, repr=False)
 
     def __repr__(self) -> str:
         shown = "name", "interval", "threshold", "risk", "cost_rate", "held_out_cost_rate", "saving"
         fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
         return f"Recommendation({fields}, ...)"
-
-    @property
-    def outcomes(self) -> Outcomes | None:
-        """How each unit fares; None where there are too few to hold any out."""
-        return None if self.held_out_cost_rate is None else self.trial.outcomes()
-
-    _ON_DEMAND = ("failure_cost_range",)
-
-    @functools.cached_property
-    def failure_cost_range(self) -> Interval:
-        """The failure costs over which the advice stands, sought within a factor of 100."""
-        return self.seek_range()
-
-    @property
-    def judged_rate(self) -> float:
-        """The held-out cost rate or, for want of one, that on these units."""
-        return judged_rate(self)
 
     @property
     def rival(self) -> AgePolicy:
@@ -159,21 +159,15 @@ class Recommendation:
 
     def band(self, thresholds: Floats) -> Floats:
         """Two rows: the ends of the cost rate's interval at these thresholds."""
-        source, failure = RecordedUnits(self.model), self.costing.settings.costs.failure
-        ends, rates = [], []
+        source, settings = RecordedUnits(self.model), self.costing.settings
+        failure_cost, ends, rates = settings.costs.failure, [], []
         for threshold in thresholds:
-            rule = replace(self.costing.settings, threshold=threshold)
-            outcomes = Outcomes.under_rule(source.observe(rule).observations, rule)
-            rate = float(cost_rate_of(outcomes.means, failure))
-            ends.append(holding(rate_interval(outcomes, failure), rate))
-            rates.append(rate)
-        if (share := len(self.model.life) / self.units) >= 1:
+            replay = source.replay(settings.rule.at(threshold))
+            units = Contributions.under_rule(replay, settings.ledger)
+            rates.append(float(cost_rate(units.means, failure_cost)))
+            ends.append(holding(rate_interval(units, failure_cost), rates[-1]))
+        if (share := self.model.unit_count / self.units) >= 1:
             return np.array(ends).T
         # Only the first units left rows, so their band is narrowed and moved onto the curve.
         curve = np.interp(thresholds, self.curve.thresholds, self.curve.cost_rates)
         return np.asarray(curve + (np.array(ends).T - rates) * np.sqrt(share))
-
-
-def judged_rate(policy: Recommendation | AgePolicy) -> float:
-    """A policy's held-out cost rate or, for want of one, that on these units."""
-    return policy.cost_rate if policy.held_out_cost_rate is None else policy.held_out_cost_rate

@@ -1,13 +1,12 @@
 """What `optimize` returns: a recommendation for each model, their ranking and the decision."""
 
-import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
-from rulworth.analyses.optimize.in_use import saved_rule, unit_outcomes
+from rulworth._plain import DETAIL
 from rulworth.analyses.optimize.ranking import Rank, by_money
-from rulworth.analyses.optimize.recommendation import AgePolicy, Recommendation, judged_rate
+from rulworth.analyses.optimize.recommendation import AgePolicy, Recommendation
 from rulworth.analyses.optimize.words import (
     business_sentence,
     business_table,
@@ -38,21 +37,15 @@ class Optimization(Result):
     folds: int
     currency: str | None = None
     time_unit: str | None = None
+    rule: SavedRule = field(metadata=DETAIL)
+    """The cheapest model's rule, to `save`, to price on new records, or to give to `due`."""
+    per_unit: pl.DataFrame = field(metadata=DETAIL)
+    """What that rule would have done with each unit on record."""
 
     @property
     def best(self) -> Recommendation:
         """The model with the lowest held-out cost rate."""
         return by_money(self.results)[0]
-
-    @functools.cached_property
-    def rule(self) -> SavedRule:
-        """The cheapest model's rule, to `save`, to price on new records, or to give to `due`."""
-        return saved_rule(self.best, self.sources)
-
-    @functools.cached_property
-    def per_unit(self) -> pl.DataFrame:
-        """What that rule would have done with each unit on record."""
-        return unit_outcomes(self.best)
 
     @property
     def decision(self) -> str:
@@ -88,8 +81,8 @@ class Optimization(Result):
             if isinstance(each, Recommendation):
                 threshold = exact(each.threshold, of_score=each.alarm_when)
             ends = each.held_out_interval or (None, None)
-            rows.append([name, threshold, judged_rate(each), *ends])
-        where = "these units" if self.best.outcomes is None else "units left out of the tuning"
+            rows.append([name, threshold, each.judged_rate, *ends])
+        where = "these units" if not self.best.is_held_out else "units left out of the tuning"
         return Table(
             f"Cost per unit of time, on {where}",
             ("policy", "threshold", "cost rate", "95% from", "95% to"),

@@ -13,21 +13,18 @@ from rulworth.domain.predictions import ModelPredictions
 from rulworth.io import vocabulary as v
 from rulworth.io.predictions.read import read_predictions
 from rulworth.renewal.recorded import RecordedUnits
-from rulworth.renewal.settings import settings_for
-from rulworth.tuning.curve import Sweep
+from rulworth.renewal.settings import Request
+from rulworth.tuning.curve import no_folds
+from rulworth.tuning.sweep import Sweep
 
 
 @dataclass(frozen=True, kw_only=True)
 class CostScorer:
     """``scorer(estimator, X, y)`` is minus a cost rate, so that higher is better."""
 
-    costs: Costs
+    request: Request
     unit_column: str | int | None
     time_column: str | int | None
-    interval: float | None
-    threshold: float | None
-    lead_time: float
-    discount_rate: float
 
     def __call__(self, estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> float:
         named = {"unit": self.unit_column, "time": self.time_column}
@@ -43,11 +40,10 @@ class CostScorer:
         if not np.isfinite(columns["predicted_rul"]).all():
             raise refusal("scorer_not_finite")
         (source,) = RecordedUnits.of([_read(columns, list(given), sample_weight)], "exact")
-        model = source.model
-        settings = settings_for([source], vars(self))
-        fixed = self.threshold is not None
-        curve = Sweep.of(model, settings, np.full(len(model.life), -1), fixed=fixed).curve
-        return -float((curve.rates if fixed else curve.expected)(self.costs).min())
+        model, fixed = source.model, self.request.threshold is not None
+        settings = self.request.settings([source])
+        curve = Sweep.of(model, settings, no_folds(model.unit_count), fixed=fixed).curve
+        return -float((curve.rates if fixed else curve.expected)(settings.costs).min())
 
     def _accept_sample_weight(self) -> bool:
         """scikit-learn asks this of each scorer in a search with several."""
@@ -82,15 +78,14 @@ def make_scorer(
         Score at this threshold. Default: each model's own, by the cost that `optimize` expects
         of new units there, which allows for failures that the test fold happens not to show.
     """
-    return CostScorer(
+    request = Request(
         costs=checked_costs(costs),
-        unit_column=unit_column,
-        time_column=time_column,
         interval=None if interval is None else positive("interval", interval),
         threshold=None if threshold is None else non_negative("threshold", threshold),
         lead_time=non_negative("lead time", lead_time),
         discount_rate=non_negative("discount rate", discount_rate),
     )
+    return CostScorer(request=request, unit_column=unit_column, time_column=time_column)
 
 
 def _read(columns: dict[str, Any], given: list[str], weight: Any) -> ModelPredictions:

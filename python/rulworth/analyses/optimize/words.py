@@ -6,24 +6,11 @@ from rulworth.analyses.optimize.business_case import BusinessCase
 from rulworth.analyses.optimize.ranking import Rank, by_money
 from rulworth.analyses.optimize.recommendation import Recommendation
 from rulworth.renewal.replacement import TIE
-from rulworth.tuning.tuned import COST_FACTORS
+from rulworth.tuning.study import COST_FACTORS
 from rulworth.words.advice import advice_in_words, baseline_in_words, rule_in_words, whole_percent
-from rulworth.words.advice import whole_percent as percent
-from rulworth.words.amounts import duration, money, one, span
+from rulworth.words.amounts import money, span
 from rulworth.words.figures import Cell, exact, show
 from rulworth.words.table import Table
-
-
-def evidence_on(model: Recommendation) -> str:
-    """What the model costs against the best policy that needs none."""
-    where = "On these units" if model.outcomes is None else "On units that it was not tuned on"
-    rival, (currency, unit) = model.judged_rate + model.saving, vars(model.labels).values()
-    text = (
-        f"{where}, {model.name} costs {money(model.judged_rate, currency)} per {one(unit)}, "
-        f"against {money(rival, currency)} for {rival_of(model)}"
-    )
-    sums = [business_sentence(case, currency)] if (case := model.business_case) else []
-    return " ".join([f"{text}.", *sums, range_of(model)])
 
 
 def range_of(model: Recommendation) -> str:
@@ -40,7 +27,8 @@ def range_of(model: Recommendation) -> str:
 
 def decision_on(model: Recommendation) -> str:
     """What to do."""
-    return advice_in_words(model.advice, rival_of(model), rule_of(model), _why_not(model))
+    rule = rule_in_words(model.costing.settings.rule, model.labels.time_unit)
+    return advice_in_words(model.advice, rival_of(model), rule, _why_not(model))
 
 
 def finding_on(model: Recommendation) -> str:
@@ -54,29 +42,16 @@ def finding_on(model: Recommendation) -> str:
     return f"At a threshold of {threshold}, {model.name} {verb} than {rival_of(model)}"
 
 
-def rule_of(model: Recommendation) -> str:
-    """The recommended rule, as an order."""
-    condition = model.costing.settings.condition_with(_time(model.threshold, model))
-    confirmed = model.costing.settings.confirm_window is not None
-    return rule_in_words(_time(model.interval, model), condition, confirmed=confirmed)
-
-
 def rival_of(model: Recommendation) -> str:
     """The policy that the advice is against."""
-    age = model.fixed_age.age
-    return baseline_in_words(model.advice.against, age and _time(age, model))
-
-
-def _time(value: float, model: Recommendation) -> str:
-    unit = model.labels.time_unit
-    return duration(value, unit) if unit else show(value)
+    return baseline_in_words(model.advice.against, model.fixed_age.age, model.labels.time_unit)
 
 
 def _why_not(model: Recommendation) -> str:
     if model.saving > 0 and (case := model.business_case):
         return (
-            f"{model.name} would cut maintenance costs by {percent(model.saving_share)}, which "
-            f"does not cover its own cost within {case.years:g} years"
+            f"{model.name} would cut maintenance costs by {whole_percent(model.saving_share)}, "
+            f"which does not cover its own cost within {case.years:g} years"
         )
     if model.saving + model.costing.inspection_rate > TIE * model.judged_rate:
         return (

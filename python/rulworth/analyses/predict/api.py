@@ -18,6 +18,7 @@ from rulworth.degradation.model_file import read_model
 from rulworth.degradation.paris.model import CrackModel
 from rulworth.domain.forecasts.quantiles import Quantiles
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.record import failed_or_running
 from rulworth.domain.remark import note
 from rulworth.io.predictions.collection import Predictions
 from rulworth.io.readings import ReadingColumns, Readings, read_readings
@@ -112,7 +113,7 @@ def _as_model(rows: Readings, quantiles: Floats, life: Floats) -> ModelPredictio
         name="pf",
         units=rows.labels[has_rows],
         offsets=offsets,
-        life=life[has_rows],
+        ending=failed_or_running(~np.isnan(life[has_rows])),
         last_seen=np.fmax(life[has_rows], rows.time[offsets[1:] - 1]),
         time=rows.time,
         forecast=Quantiles(quantiles[:, LEVELS.index(0.5)].copy(), LEVELS, quantiles),

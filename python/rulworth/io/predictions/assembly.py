@@ -68,7 +68,10 @@ def _each_model(
                 time=history.time[own],
                 forecast=forecast_of(stated),
                 true_rul=history.true_rul[own],
-                **history.of_units(slice(start, stop)),
+                **history.record.take(np.arange(start, stop)).columns(),
+                marked=None if history.marked is None else history.marked[start:stop],
+                tells_removals=history.tells_removals,
+                no_cost=history.no_cost,
             )
             if history.alive is not None:
                 model = model.keep_rows(history.alive[own])

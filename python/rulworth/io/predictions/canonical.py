@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.record import Ending
 
 _ALONG_A_LIFE = ("time", "true_rul", "life", "failed", "status")
 
@@ -14,9 +15,9 @@ _ALONG_A_LIFE = ("time", "true_rul", "life", "failed", "status")
 def canonical_frame(predictions: Sequence[ModelPredictions]) -> pl.DataFrame:
     """One row a prediction. The optional columns appear only where they are needed."""
     models = [_with_every_unit(model) for model in predictions]
-    running = any(np.isnan(model.life).any() for model in models)
+    running = any(model.censored.any() for model in models)
     with_life = not all(map(_truth_gives_life, models))
-    with_status = any(model.removed is not None for model in models)
+    with_status = any(model.tells_removals for model in models)
     frames = []
     for model in models:
         owner = model.per_row(np.arange(len(model.units)))
@@ -31,16 +32,16 @@ def canonical_frame(predictions: Sequence[ModelPredictions]) -> pl.DataFrame:
         if with_status:
             columns["status"] = _status(model).gather(owner)
         elif running:
-            failed = np.isfinite(model.life)[owner]
+            failed = model.failed[owner]
             capped = ~failed & ~np.isnan(model.true_rul)  # a 0 would disown its true RUL
             columns["failed"] = pl.Series(failed.astype(np.int8)).set(pl.Series(capped), None)
         if model.is_one_decision:
-            columns["outcome"] = pl.Series(np.isfinite(model.life).astype(np.int8))
+            columns["outcome"] = pl.Series(model.failed.astype(np.int8))
             columns = {k: v for k, v in columns.items() if k not in _ALONG_A_LIFE}
-        for name, usual in (("entry", 0.0), ("weight", 1.0)):
-            if any(getattr(each, name) is not None for each in models):
-                own = getattr(model, name)
-                columns[name] = pl.Series(np.full(len(owner), usual) if own is None else own[owner])
+        if any(each.has_late_entry for each in models):
+            columns["entry"] = pl.Series(model.entry[owner])
+        if any(each.is_sampled for each in models):
+            columns["weight"] = pl.Series(model.weight[owner])
         frame = pl.DataFrame(columns)
         frames.append(frame.select(pl.lit(model.name).alias("model"), pl.all()))
     frame = pl.concat(frames, how="diagonal")
@@ -49,9 +50,8 @@ def canonical_frame(predictions: Sequence[ModelPredictions]) -> pl.DataFrame:
 
 def _status(model: ModelPredictions) -> pl.Series:
     """Each unit's status. It is blank where "running" would disown a capped true RUL."""
-    unfailed = np.where(False if model.removed is None else model.removed, "removed", "running")
-    status = pl.Series(np.where(np.isfinite(model.life), "failed", unfailed))
-    capped = np.isnan(model.life) & ~np.isnan(model.true_rul[model.offsets[:-1]])
+    status = pl.Series([Ending(each).name.lower() for each in model.ending.tolist()])
+    capped = model.censored & ~np.isnan(model.true_rul[model.offsets[:-1]])
     return status.set(pl.Series(capped), None)
 
 
@@ -64,7 +64,7 @@ def _truth_gives_life(model: ModelPredictions) -> bool:
 def _with_every_unit(model: ModelPredictions) -> ModelPredictions:
     """Add a row with no prediction where a life, or a running unit's age, would else be lost."""
     counts = np.diff(model.offsets)
-    needs = (counts == 0) | (np.isnan(model.life) & (model.last_seen > model.last_row_time))
+    needs = (counts == 0) | (model.censored & (model.last_seen > model.last_row_time))
     if not needs.any():
         return model
     at = model.offsets[1:][needs]

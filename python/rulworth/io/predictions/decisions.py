@@ -9,6 +9,7 @@ from rulworth._errors import refusal
 from rulworth._types import Bools, Floats
 from rulworth.domain.forecasts import forecast_of
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.record import failed_or_running
 from rulworth.domain.remark import Remark, note
 from rulworth.io import vocabulary as v
 from rulworth.io.columns import columns_used, find_column, pick_column
@@ -77,17 +78,17 @@ def read_decisions(sheet: Sheet, choices: Choices, *, by_row: bool) -> Predictio
             name=title,
             units=labels[codes],
             offsets=np.arange(len(sheet) + 1),
-            life=np.where(failed, 1.0, np.nan),
+            ending=failed_or_running(failed),
             last_seen=failed.astype(np.float64),
             time=np.zeros(len(sheet)),
             forecast=forecast_of(stated),
             true_rul=np.full(len(sheet), np.nan),
             no_cost=no_cost,
-            weight=_weights(sheet, weight) if weight else None,
+            weight=_weights(sheet, weight) if weight else np.ones(len(sheet)),
         )
         model, blank = without_blanks(model, sheet.label)
         model = model.take(np.diff(model.offsets) > 0)
-        if len(np.unique(np.isnan(model.life))) < 2:
+        if len(np.unique(model.failed)) < 2:
             raise refusal("one_outcome_in_column", table=sheet.label, column=outcome)
         model, side = with_direction(model, choices.alarm_when)
         models.append(model)
@@ -100,10 +101,7 @@ def with_healthy_weight(predictions: Predictions, weight: float | None) -> Predi
     if weight is None:
         return predictions
     models = (
-        replace(
-            x, weight=np.where(np.isnan(x.life), weight, 1) * (1 if x.weight is None else x.weight)
-        )
-        for x in predictions.models
+        replace(x, weight=np.where(x.failed, 1, weight) * x.weight) for x in predictions.models
     )
     return replace(predictions, models=tuple(models))
 

@@ -2,12 +2,12 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from rulworth._errors import refusal
 from rulworth._types import Bools, Floats
+from rulworth.domain.record import Ending, Record
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io.predictions import shares
 from rulworth.io.predictions.ages import Ages, read_ages, since
@@ -23,27 +23,17 @@ from rulworth.io.predictions.truth import PRECISION, ImpliedLives, implied_lives
 
 @dataclass(frozen=True, kw_only=True)
 class Histories:
-    """`time`, `true_rul` and `alive` are by sorted row, and the other arrays by series."""
+    """`time`, `true_rul` and `alive` are by sorted row, and the rest by series."""
 
     time: Floats
     true_rul: Floats
-    life: Floats
-    last_seen: Floats
+    record: Record
     alive: Bools | None = None
     """None where no row comes after its unit's failure."""
     marked: Bools | None = None
-    removed: Bools | None = None
-    entry: Floats | None = None
-    weight: Floats | None = None
-    origin: Floats | None = None
+    tells_removals: bool = False
     no_cost: Remark | None = None
     remarks: tuple[Remark, ...] = ()
-
-    def of_units(self, series: slice) -> dict[str, Any]:
-        """The fields of `ModelPredictions` that describe the units of these series."""
-        names = ("life", "last_seen", "marked", "removed", "entry", "weight", "origin")
-        own = {k: array[series] for k in names if (array := getattr(self, k)) is not None}
-        return own | {"no_cost": self.no_cost}
 
 
 def histories(
@@ -68,7 +58,8 @@ def histories(
     if clock is None or len(rows.sheet) == len(rows.first):
         life = rows.highest(ages.time + true_rul)
         said = warning("rul_is_share_without_time", **about)
-        return Histories(time=ages.time, true_rul=true_rul, life=life, last_seen=life, no_cost=said)
+        record = Record.of_ages(life, ~np.isnan(life))
+        return Histories(time=ages.time, true_rul=true_rul, record=record, no_cost=said)
     history = _histories(rows, roles, choices, ages, shares.times_left(rows, clock, true_rul))
     if (predicted := _predicted(rows, roles)) is None or np.nanmedian(predicted) > whole:
         said = note("lives_from_shares", **about)
@@ -82,7 +73,8 @@ def unrelated_rows(rows: Rows, roles: Roles, truth: Floats) -> Histories:
     life, age = rows.sort(truth), np.zeros(len(truth))
     share = shares.whole_life(rows, None, life)
     said = (warning("rul_is_share_without_time", column=roles.true),) if share else ()
-    return Histories(time=age, true_rul=life, life=life, last_seen=np.fmax(life, 0), remarks=said)
+    record = Record.of_ages(np.fmax(life, 0), ~np.isnan(life))
+    return Histories(time=age, true_rul=life, record=record, remarks=said)
 
 
 def _histories(rows: Rows, roles: Roles, choices: Choices, ages: Ages, truth: Floats) -> Histories:
@@ -104,29 +96,33 @@ def _histories(rows: Rows, roles: Roles, choices: Choices, ages: Ages, truth: Fl
     if (blank := np.isfinite(life) & np.isnan(implied.life) & ~implied.capped).any():
         truth = np.where(rows.spread(blank), np.maximum(rows.spread(life) - age, 0), truth)
     remarks += implied.remarks
-    unfailed, removed = np.isnan(life), stated.removed if status.removed is None else status.removed
-    if removed is not None and (removed := removed & unfailed).any():
-        remarks.append(note("removed_on_condition", units=rows.count_units(removed)))
-    running = unfailed if removed is None else unfailed & ~removed
-    if running.any() and not choices.in_service:
+    planned = stated.planned if status.planned is None else status.planned
+    weight, weighed = _weights(rows, roles, choices)
+    record = Record(
+        ending=np.where(
+            np.isnan(life), Ending.RUNNING if planned is None else planned, Ending.FAILED
+        ),
+        last_seen=np.where(np.isnan(life), np.fmax(last, stated.age), life),
+        entry=np.zeros(len(life)) if ages.entry is None else ages.entry,
+        weight=weight,
+        start=ages.origin,
+    )
+    if record.replaced.any():
+        remarks.append(note("removed_on_condition", units=rows.count_units(record.replaced)))
+    if (running := record.ending == Ending.RUNNING).any() and not choices.in_service:
         remarks.append(note("not_seen_to_fail", units=rows.count_units(running)))
     alive = None
     if (last > (limit := life * (1 + PRECISION) + implied.slack / 2)).any():
         alive = ~(age > rows.spread(limit)) & ~(truth < 0)
         remarks.append(note("rows_after_failure", rows=(~alive).sum()))
-    weight, weighed = _weights(rows, roles, choices)
     remarks += [*stated.remarks, *weighed, *implausible_lives(rows, roles, ages, life)]
     return Histories(
         time=age,
         true_rul=truth,
-        life=life,
-        last_seen=np.where(unfailed, np.fmax(last, stated.age), life),
+        record=record,
         alive=alive,
         marked=status.failed,
-        removed=removed,
-        entry=ages.entry,
-        weight=weight,
-        origin=ages.origin,
+        tells_removals=planned is not None,
         remarks=tuple(remarks),
     )
 
@@ -165,15 +161,15 @@ def _predicted(rows: Rows, roles: Roles) -> Floats | None:
     return rows.sort(rows.sheet.numbers(next(iter(roles.predicted)), missing=True, infinite=True))
 
 
-def _weights(rows: Rows, roles: Roles, choices: Choices) -> tuple[Floats | None, list[Remark]]:
+def _weights(rows: Rows, roles: Roles, choices: Choices) -> tuple[Floats, list[Remark]]:
     """How many units of the fleet each series stands for."""
     if roles.weight is None:
-        return None, []
+        return np.ones(len(rows.first)), []
     weight = rows.per_unit(roles.weight)
     if (weight <= 0).any():
         raise rows.refusal(roles.weight, rows.spread(weight <= 0), "weight_not_positive")
     if (weight == 1).all():
-        return None, []
+        return weight, []
     fleet = weight[np.unique(rows.unit, return_index=True)[1]].sum()
     about = {"column": roles.weight, "units": len(rows.units), "fleet": fleet}
     may_be_mass = choices.weight is None and weight.min() > 1

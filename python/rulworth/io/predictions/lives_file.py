@@ -6,6 +6,7 @@ import numpy as np
 
 from rulworth._errors import refusal
 from rulworth._types import Bools, Floats, Ints
+from rulworth.domain.record import Ending
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io import vocabulary as v
 from rulworth.io.predictions.ages import Ages, since
@@ -24,7 +25,7 @@ class StatedLives:
 
     age: Floats
     unfailed: Bools | None = None
-    removed: Bools | None = None
+    planned: Ints | None = None
     remarks: tuple[Remark, ...] = ()
 
 
@@ -50,10 +51,12 @@ def read_lives_file(
         remarks.append(warning("lives_look_like_ruls", rows=late, of=len(ages.time), **about))
     if unused := len(lives) - len(rows.units):
         remarks.append(warning("lives_without_rows", units=unused, **about))
-    failed, removed = (~np.isnan(values), None) if status is None else status_by_row(lives, status)
-    return StatedLives(
-        stated, ~failed[own], None if removed is None else removed[own], tuple(remarks)
-    )
+    if status is None:
+        return StatedLives(stated, np.isnan(values)[own], remarks=tuple(remarks))
+    ending, tells = status_by_row(lives, status)
+    unfailed = ending[own] != Ending.FAILED
+    planned = np.where(unfailed, ending[own], Ending.RUNNING) if tells else None
+    return StatedLives(stated, unfailed, planned, tuple(remarks))
 
 
 def life_column(

@@ -98,13 +98,11 @@ def read_predictions(
     """
     if lives is not None and ends_in_failure:
         raise refusal("lives_given_twice")
-    if bounds_level is not None:
-        bounds_level = _validate.share("bounds level", bounds_level, ends=False)
     choices = Choices(
-        unit=_several(unit_column),
+        unit=several(unit_column),
         time=time_column,
         true=true_column,
-        predicted=_several(predicted_column),
+        predicted=several(predicted_column),
         model=model_column,
         status=status_column,
         weight=weight_column,
@@ -114,7 +112,7 @@ def read_predictions(
         ends_in_failure=bool(ends_in_failure),
         time_unit=Labels(time_unit=time_unit).time_unit,
         bounds_level=bounds_level,
-        score=_several(score_column),
+        score=several(score_column),
         alarm_when=None
         if alarm_when is None
         else _validate.one_of("side of the alarm", alarm_when, ("above", "below")),
@@ -129,6 +127,8 @@ def read_predictions(
 
 def read_with(sources: Sequence[Source], choices: Choices) -> Predictions:
     """`read_predictions`, with its settings as one value."""
+    if choices.bounds_level is not None:
+        _validate.share("bounds level", choices.bounds_level, ends=False)
     predictions = _joined([_read(source, name, choices) for name, source in _named(sources)])
     uneven = any(remark.code == "uneven_bounds" for remark in predictions.remarks)
     if choices.bounds_level and not (
@@ -139,7 +139,8 @@ def read_with(sources: Sequence[Source], choices: Choices) -> Predictions:
     return dataclasses.replace(predictions, sources=predictions.sources + extra)
 
 
-def _several(columns: Column | Sequence[Column] | None) -> tuple[Column, ...]:
+def several(columns: Column | Sequence[Column] | None) -> tuple[Column, ...]:
+    """An argument that names no column, one or several."""
     if columns is None:
         return ()
     return tuple(columns) if isinstance(columns, list | tuple) else (columns,)  # type: ignore[return-value]
@@ -172,9 +173,9 @@ def _read(source: Source, name: str | None, choices: Choices) -> Predictions:
         )
     if name is None:
         return predictions
-    several = len(predictions.models) > 1
+    has_others = len(predictions.models) > 1
     named = (
-        dataclasses.replace(model, name=f"{name}/{model.name}" if several else name)
+        dataclasses.replace(model, name=f"{name}/{model.name}" if has_others else name)
         for model in predictions.models
     )
     return dataclasses.replace(predictions, models=tuple(named))

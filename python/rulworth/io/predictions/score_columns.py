@@ -94,5 +94,5 @@ def _separation(model: ModelPredictions) -> tuple[float, float]:
     near = failed = ~np.isnan(left)
     if failed.any() and not model.is_one_decision:
         near = left <= np.quantile(left[failed], 0.25)
-    units = max(min(int(np.isfinite(model.life).sum()), int(near.sum())), 1)
+    units = max(min(int(model.failures), int(near.sum())), 1)
     return Roc.of(model.forecast.point[::step], near, ~near).area, math.sqrt(1 / 3 / units)

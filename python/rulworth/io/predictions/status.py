@@ -1,19 +1,22 @@
-"""How each unit's record ends: in a failure, in a removal on condition, or still running."""
+"""How each unit's record ends: in a failure, in a planned replacement, or still running."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rulworth._types import Bools, Floats
+from rulworth._types import Bools, Floats, Ints
+from rulworth.domain.record import Ending, failed_or_running
 from rulworth.io import vocabulary as v
+from rulworth.io.endings import ending_of
 from rulworth.io.outcomes import looks_like_outcomes, read_outcomes
 from rulworth.io.predictions.rows import Rows
 from rulworth.io.tables.sheet import Sheet
 from rulworth.io.vocabulary import Header
 
 _MOST_STATUSES = 20
-_REMOVAL = v.REMOVED | {"pulled", "pm"}
+_UNWORDED = 0
+"""In place of an `Ending`, for a cell that only says whether the unit failed."""
 _IN_SERVICE = frozenset({"running", "service", "operating", "operation", "use"})
 
 
@@ -22,9 +25,10 @@ class Status:
     """What a status column says of each series."""
 
     unfailed: Bools
-    """Marked as removed or as running."""
-    removed: Bools | None = None
-    """None where the column does not tell a removal from a unit that still runs."""
+    """Marked as replaced or as running."""
+    planned: Ints | None = None
+    """The `Ending` of each, should it not have failed. None where the column does not tell a
+    replacement from a unit that still runs."""
     at_last_row: bool = False
     """Whether it marks a failure on the unit's last row alone, or on all of its rows."""
     failed: Bools | None = None
@@ -39,7 +43,7 @@ def find_status(sheet: Sheet, headers: Sequence[Header]) -> str | None:
     statuses = [*map(Header, named_as_status(headers)), *named]
     spelled = [h for h in statuses if _spells_outcomes(sheet, h.name)]
     found = (
-        [h for h in spelled if _removals(_distinct_rows(sheet, h.name), h.name).any()]
+        [h for h in spelled if _names_replacements(_distinct_rows(sheet, h.name), h.name)]
         or [h for h in named if h.is_named("failed")]
         or [h for h in named if sheet.frame[h.name].drop_nulls().n_unique() <= 2]
         or spelled
@@ -64,42 +68,48 @@ def find_removal_flag(sheet: Sheet, headers: Sequence[Header]) -> str | None:
     return next((n for n in named if looks_like_outcomes(_distinct_rows(sheet, n), n)), None)
 
 
-def status_by_row(sheet: Sheet, column: str) -> tuple[Bools, Bools | None]:
-    """The rows marked as failed and, if the column can say so, those marked as removed.
+def status_by_row(sheet: Sheet, column: str) -> tuple[Ints, bool]:
+    """Each row's `Ending`, and whether the column tells a replacement from a unit that runs.
 
     Only the first row of each run of like cells is spelled out.
     """
     starts = sheet.run_starts([column])
     runs, lengths = sheet.take_rows(starts), np.diff(starts, append=len(sheet))
-    removed, failed = _removals(runs, column), np.zeros(len(starts), bool)
     runs.refuse_stand_ins([column])
-    if not removed.all():
-        others = runs.take(~removed)
+    ending = _worded_endings(runs, column)
+    tells = bool(ending.any() or _has_word(runs, column, _IN_SERVICE).any())
+    if (yes_or_no := ending == _UNWORDED).any():
+        others = runs.take(yes_or_no)
         _refuse_unknown(_distinct_rows(others, column), column)
-        failed[~removed] = read_outcomes(others, column, blank_is_no=True)
-    tells = removed.any() or _has_word(runs, column, _IN_SERVICE).any()
-    return np.repeat(failed, lengths), np.repeat(removed, lengths) if tells else None
+        ending[yes_or_no] = failed_or_running(read_outcomes(others, column, blank_is_no=True))
+    return np.repeat(ending, lengths), tells
 
 
 def read_status(rows: Rows, column: str | None, flag: str | None, truth: Floats) -> Status:
     """Each series' status. A mark may be on all of a unit's rows or on its last."""
-    flagged = None if flag is None else _marked(rows, status_by_row(rows.sheet, flag)[0])
+    planned = None
+    if flag is not None:  # there a "yes" is a removal
+        flagged = _marked(rows, status_by_row(rows.sheet, flag)[0] == Ending.FAILED)
+        planned = np.where(flagged, Ending.REMOVED, Ending.RUNNING)
     if column is None:
-        return Status(np.zeros(len(rows.first), bool) if flagged is None else flagged, flagged)
-    failed, removals = status_by_row(rows.sheet, column)
-    marked, sizes = rows.count(rows.sort(failed)), np.diff(rows.offsets)
+        unfailed = np.zeros(len(rows.first), bool) if planned is None else flagged
+        return Status(unfailed, planned)
+    ending, tells = status_by_row(rows.sheet, column)
+    if tells:
+        kinds = [Ending.REMOVED, Ending.SCHEDULED]
+        planned = np.select([_marked(rows, ending == x) for x in kinds], kinds, Ending.RUNNING)
+    is_failure = rows.sort(ending == Ending.FAILED)
+    marks, sizes = rows.count(is_failure), np.diff(rows.offsets)
+    failed = marks > 0
     blank = rows.count(rows.sort(rows.sheet.frame[column].is_null().to_numpy()))
-    by_row = ((marked > 0) & (marked + blank < sizes)).any()
-    by_row |= not marked.any() and Header(column).only(v.FAILED - {"failed"})
+    by_row = (failed & (marks + blank < sizes)).any()
+    by_row |= not failed.any() and Header(column).only(v.FAILED - {"failed"})
     # Such a unit has a true RUL, but the row of its failure is not in the file.
     stops_early = (by_row | (blank == sizes)) & (rows.lowest(truth) > 0)
-    removed = flagged if removals is None else _marked(rows, removals)
-    if removed is not None:
-        removed &= marked == 0  # a unit that failed is then removed too
-        stops_early &= ~removed
-    at_last = rows.sort(failed)[rows.last] & ((marked == 1) | (marked == sizes))
-    failed = marked > 0
-    return Status(~failed & ~stops_early, removed, bool((at_last | ~failed).all()), failed)
+    if planned is not None:
+        stops_early &= planned == Ending.RUNNING
+    at_last = is_failure[rows.last] & ((marks == 1) | (marks == sizes))
+    return Status(~failed & ~stops_early, planned, bool((at_last | ~failed).all()), failed)
 
 
 def _refuse_unknown(distinct: Sheet, column: str) -> None:
@@ -122,13 +132,18 @@ def _spells_outcomes(sheet: Sheet, name: str) -> bool:
         return False
     # "Replace" or "preventive" alone may be a model's advice, and not what was done.
     happened = _has_word(rows, name, v.FAILED | {"removed", "replaced", "pulled"}).any()
-    return bool(happened and _removals(rows, name).any()) or looks_like_outcomes(rows, name)
+    happened |= Ending.FAILED in _worded_endings(rows, name)
+    return bool(happened and _names_replacements(rows, name)) or looks_like_outcomes(rows, name)
 
 
-def _removals(sheet: Sheet, name: str) -> Bools:
-    """The cells such as "removed" or "preventive", but not "not removed" or "failed, removed"."""
-    contrary = v.FAULTY | {"not", "no", "corrective"}
-    return _has_word(sheet, name, _REMOVAL) & ~_has_word(sheet, name, contrary)
+def _names_replacements(sheet: Sheet, name: str) -> bool:
+    return bool(_worded_endings(sheet, name).any())
+
+
+def _worded_endings(sheet: Sheet, name: str) -> Ints:
+    """The `Ending` of each cell that names a replacement, such as "unscheduled removal"."""
+    labels, where = np.unique(sheet.text(name), return_inverse=True)
+    return np.array([ending_of(label) or _UNWORDED for label in labels.tolist()], np.int64)[where]
 
 
 def _has_word(sheet: Sheet, name: str, words: frozenset[str]) -> Bools:

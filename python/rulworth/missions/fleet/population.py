@@ -14,11 +14,11 @@ from rulworth._types import Floats
 from rulworth.domain.checks import ROUNDING, life_bins
 from rulworth.domain.costs import Costs
 from rulworth.domain.life import LifeDistribution, even_shares
-from rulworth.domain.observations import Observations
+from rulworth.domain.replay import Replay
 from rulworth.lifetimes.empirical import EmpiricalLife
 from rulworth.missions.fleet.workshop import Workshop
-from rulworth.renewal.endings import Endings
-from rulworth.renewal.incomplete import endings_of
+from rulworth.renewal.incomplete import renewals_of
+from rulworth.renewal.renewals import Renewals
 
 _TAIL = np.geomspace(1e-9, 0.02, 400)
 _SLICES = np.unique([0, *_TAIL, *np.linspace(0.02, 0.98, 2048), *(1 - _TAIL), 1])
@@ -58,29 +58,28 @@ class Population:
         return cls(life, np.full(len(life), np.inf), np.zeros(len(life)), weight)
 
     @classmethod
-    def of_units(
-        cls, observed: Observations, costs: Costs, lead_time: float, workshop: Workshop
-    ) -> Self:
+    def of_units(cls, replay: Replay, costs: Costs, workshop: Workshop) -> Self:
         """Units under a rule, with incomplete records estimated just as `lcc` does.
 
-        Where no job waits for a bay, `lcc`'s endings at the longest wait hold all that matters.
+        Where no job waits for a bay, `lcc`'s renewals at the longest wait hold all that matters.
         The units that outlast that wait share the remaining lives that longer waits show.
         """
-        longest = 2 * float(observed.last_seen.max()) + lead_time
-        wait = longest if observed.complete else max(lead_time, workshop.spare_delay)
-        endings = endings_of(observed, wait)[0]
-        saved, interval = ~endings.failed, observed.interval
-        has_alarm = saved | (endings.inspections < life_bins(endings.time, interval))
-        alarm = np.where(has_alarm, (endings.inspections + 1.0) * interval, np.inf)
-        checks = endings.cost(replace(costs, failure=0, preventive=0))
+        lead_time = replay.rule.lead_time
+        longest = 2 * float(replay.least_life.max()) + lead_time
+        wait = longest if replay.complete else max(lead_time, workshop.spare_delay)
+        renewals = _after_wait(replay, wait)
+        saved, interval = ~renewals.failed, replay.interval
+        has_alarm = saved | (renewals.inspections < life_bins(renewals.time, interval))
+        alarm = np.where(has_alarm, (renewals.inspections + 1.0) * interval, np.inf)
+        checks = renewals.cycles().cost(replace(costs, failure=0, preventive=0))
         left, share = np.array([longest]), np.ones(1)
         if saved.any() and (workshop.can_queue or workshop.spare_delay):
             beyond = np.geomspace(min(interval, longest / 8), longest / 2, _LATER_WAITS)
-            left, share = _left_after_removal(observed, endings, wait, beyond)
+            left, share = _left_after_removal(replay, renewals, wait, beyond)
         rows = np.concatenate([np.flatnonzero(~saved), np.repeat(np.flatnonzero(saved), len(left))])
         more = np.append(np.zeros((~saved).sum()), np.tile(left, saved.sum()))
         part = np.append(np.ones((~saved).sum()), np.tile(share, saved.sum()))
-        life, weight = endings.time[rows] + more, endings.weight[rows] * part
+        life, weight = renewals.time[rows] + more, renewals.weight[rows] * part
         return cls(life, alarm[rows], checks[rows], weight)
 
     @property
@@ -135,16 +134,20 @@ class Population:
         return type(self)(*map(np.append, old, columns))
 
 
+def _after_wait(replay: Replay, wait: float) -> Renewals:
+    return renewals_of(replace(replay, rule=replay.rule.changed(lead_time=wait)))
+
+
 def _left_after_removal(
-    observed: Observations, endings: Endings, wait: float, beyond: Floats
+    replay: Replay, renewals: Renewals, wait: float, beyond: Floats
 ) -> tuple[Floats, Floats]:
     """Lives that are left to the units that outlast this wait, and the share that has each."""
 
-    def saved(each: Endings) -> float:
-        return float(np.average(~each.failed, weights=each.weight))
+    def saved(each: Renewals) -> float:
+        return float(each.mean(~each.failed))
 
-    later = [saved(endings_of(observed, wait + more)[0]) for more in beyond]
-    survival = np.minimum.accumulate([saved(endings), *later]) / saved(endings)
+    later = [saved(_after_wait(replay, wait + more)) for more in beyond]
+    survival = np.minimum.accumulate([saved(renewals), *later]) / saved(renewals)
     edges = np.append(0, beyond)
     left = edges[:-1, None] + np.diff(edges)[:, None] * even_shares(4)
     share = np.repeat(-np.diff(survival) / 4, 4)

@@ -7,9 +7,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from rulworth.analyses.fleet.result import POLICIES, FleetResult
 from rulworth.present.plots import draw
 from rulworth.present.plots.style import BLUE, GREY, VERMILION, colour, panels
+from rulworth.words.amounts import in_units, one
 
 _STYLES = {"predictive": (BLUE, "o"), "best_age": (VERMILION, "s"), "run_to_failure": (GREY, "^")}
-_COST = "cost of one position per unit of time"
 
 
 @draw.register
@@ -38,7 +38,7 @@ def draw_by_stock(axes: Axes, result: FleetResult, measure: str, scale: float = 
     axes.set_xlabel("spares in stock (a ring marks each policy's own)")
     shown = [scale * getattr(each, measure) for each in result.outcomes.values()]
     if measure == "cost_rate":
-        axes.set(title=result.cost_finding, ylabel=_COST)
+        axes.set(title=result.cost_finding, ylabel=_cost(result))
         axes.set_ylim(0, min(axes.get_ylim()[1], 1.6 * max(shown)) or None)
     else:
         down = max(3 * (1 - min(shown)), 0.01)
@@ -55,7 +55,11 @@ def _by_cause(axes: Axes, result: FleetResult) -> None:
             shade = colour((1, 0, 2, 3, 4)[place])
             axes.bar(names, heights, bottom=below, width=0.6, color=shade, label=cause)
             below = [low + height for low, height in zip(below, heights, strict=True)]
-    axes.set(title=result.cause_finding, ylabel=_COST)
+    axes.set(title=result.cause_finding, ylabel=_cost(result))
     axes.grid(axis="x", visible=False)
     if any(below):
         axes.legend()
+
+
+def _cost(result: FleetResult) -> str:
+    return f"cost of one position per {one(result.time_unit)}{in_units(result.currency, None)}"

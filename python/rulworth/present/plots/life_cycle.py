@@ -14,6 +14,7 @@ from rulworth.present.plots.metrics import draw_against_truth, draw_mistakes
 from rulworth.present.plots.scores import draw_towards_failure
 from rulworth.present.plots.style import BLACK, GREY, ORANGE, SKY, colour, panels
 from rulworth.renewal.baselines import PolicyCost
+from rulworth.words.amounts import cost_per, several
 
 _SAMPLE_UNITS, _SAMPLE_ROWS = 2000, 500_000
 _PATHS, _ALPHA = 40, 0.2
@@ -33,24 +34,25 @@ def _several(result: CostComparison) -> Figure:
 def _figure(results: Sequence[LifeCycleCost]) -> Figure:
     source, settings = results[0].source, results[0].settings
     paths = source.paths(_PATHS) if source else None
-    count = 3 if source is None else 5 if settings.alarm_when else 9 if paths else 8
+    count = 3 if source is None else 5 if settings.rule.alarm_when else 9 if paths else 8
     figure, axes = panels(count, columns=3)
     _cost_rates(axes[0], results)
     _cost_by_kind(axes[1], results)
-    _reaching(axes[2], results)
+    age = f"age ({several(results[0].time_unit)})"
+    _reaching(axes[2], results, age)
     samples = [sample for each in results if (sample := _sample(each))]
-    if samples and settings.alarm_when:
+    if samples and settings.rule.alarm_when:
         for place, model in enumerate(samples):
             draw_towards_failure(
-                axes[3], model, colour(place), None if place else settings.threshold
+                axes[3], model, colour(place), None if place else settings.rule.threshold
             )
-        _lives(axes[4], samples[0])
+        _lives(axes[4], samples[0], age)
     elif samples:
-        draw_mistakes(axes[3:6], samples, settings.interval, settings.threshold, _ALPHA)
+        draw_mistakes(axes[3:6], samples, settings.interval, settings.rule.threshold, _ALPHA)
         draw_against_truth(axes[6], samples, _ALPHA)
-        axes[6].axhline(settings.threshold, color=GREY, linestyle="--", label="threshold")
+        axes[6].axhline(settings.rule.threshold, color=GREY, linestyle="--", label="threshold")
         axes[6].legend(loc="upper left")
-        _lives(axes[7], samples[0])
+        _lives(axes[7], samples[0], age)
     if paths:
         _paths(axes[8], *paths)
     return figure
@@ -61,7 +63,9 @@ def _sample(result: LifeCycleCost) -> ModelPredictions | None:
     if result.source is None:
         return None
     units = min(max(_SAMPLE_ROWS // len(result.chain.fails), 20), _SAMPLE_UNITS)
-    return result.source.at_risk(result.settings.risk).rows(result.settings.interval, (), units)[0]
+    return result.source.at_risk(result.settings.rule.risk).rows(
+        result.settings.interval, (), units
+    )[0]
 
 
 def _policies(axes: Axes, results: Sequence[LifeCycleCost]) -> list[PolicyCost]:
@@ -82,7 +86,7 @@ def _cost_rates(axes: Axes, results: Sequence[LifeCycleCost]) -> None:
         if each.cost_rate_interval:
             axes.plot(each.cost_rate_interval, [place, place], "|-", color=BLACK)
     ranges = ", with 95% intervals" if results[0].units else ""
-    axes.set(title=f"Cost rate{ranges}", xlabel="cost per unit of time")
+    axes.set(title=f"Cost rate{ranges}", xlabel=cost_per(results[0].currency, results[0].time_unit))
 
 
 def _cost_by_kind(axes: Axes, results: Sequence[LifeCycleCost]) -> None:
@@ -96,22 +100,23 @@ def _cost_by_kind(axes: Axes, results: Sequence[LifeCycleCost]) -> None:
     axes.legend(ncols=3, loc="lower left", columnspacing=0.8, handlelength=1)
 
 
-def _reaching(axes: Axes, results: Sequence[LifeCycleCost]) -> None:
+def _reaching(axes: Axes, results: Sequence[LifeCycleCost], age: str) -> None:
     for place, each in enumerate(results):
         chance = np.append(each.chain.reaches, 0)
         ages = np.arange(len(chance)) * each.settings.interval
         axes.step(ages, chance, where="post", color=colour(place), label=_short(each.name))
-    axes.set(title="Units still in service", xlabel="age (units of time)", ylabel="share of units")
+    axes.set(title="Units still in service", xlabel=age, ylabel="share of units")
     axes.legend(loc="lower left")
 
 
-def _lives(axes: Axes, model: ModelPredictions) -> None:
-    running = np.isnan(model.life)
-    ages = [model.last_seen[~running], model.last_seen[running]]
+def _lives(axes: Axes, model: ModelPredictions, age: str) -> None:
+    kinds = [(model.failed, "failed", GREY), (model.replaced, "replaced", ORANGE)]
+    kinds.append((~model.failed & ~model.replaced, "still running", SKY))
+    units, labels, colours = zip(*(kind for kind in kinds if kind[0].any()), strict=True)
     edges = np.linspace(0, 1.02 * model.last_seen.max(), 41).tolist()
-    axes.hist(ages, edges, stacked=True, color=[GREY, SKY], label=["failed", "still running"])
-    axes.set(title=f"Lives of {len(running):,} units", xlabel="age (units of time)", ylabel="units")
-    if running.any():
+    axes.hist([model.last_seen[x] for x in units], edges, stacked=True, color=colours, label=labels)
+    axes.set(title=f"Lives of {model.unit_count:,} units", xlabel=age, ylabel="units")
+    if not model.failed.all():
         axes.legend()
 
 

@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rulworth.analyses.optimize.ranking import by_money
-from rulworth.analyses.optimize.recommendation import Recommendation, judged_rate
+from rulworth.analyses.optimize.recommendation import Recommendation
 from rulworth.analyses.optimize.result import Optimization
 from rulworth.domain.checks import watched_until
 from rulworth.present.plots import draw
 from rulworth.present.plots.style import BLACK, GREY, colour, log_axis, panels
-from rulworth.words.amounts import one, several
+from rulworth.words.amounts import cost_per, several
 from rulworth.words.figures import show
 
 _MOST_CURVES = 5
@@ -106,7 +106,7 @@ def _draw_held_out(axes: Axes, result: Optimization) -> None:
     *models, age, never = result.policies()
     policies = [*models[:_MOST_BARS], age, never]
     for place, (_, policy) in enumerate(policies):
-        rate = judged_rate(policy)
+        rate = policy.judged_rate
         has_curve = isinstance(policy, Recommendation) and place < _MOST_CURVES
         axes.barh(place, rate, color=colour(place) if has_curve else GREY, alpha=0.75)
         ends = policy.held_out_interval or (rate, rate)
@@ -118,7 +118,7 @@ def _draw_held_out(axes: Axes, result: Optimization) -> None:
     axes.yaxis.grid(False)
     axes.invert_yaxis()
     axes.margins(x=0.2)
-    held_out = result.best.outcomes is not None
+    held_out = result.best.is_held_out
     title = "On held-out units, with 95% intervals" if held_out else "On these units"
     axes.set(title=title, xlabel=_rate(result))
 
@@ -146,7 +146,7 @@ def _draw_options(axes: Axes, result: Optimization, varied: str) -> None:
 
 
 def _rate(result: Optimization) -> str:
-    return f"{result.currency or 'cost'} per {one(result.time_unit)}"
+    return cost_per(result.currency, result.time_unit)
 
 
 def _shown(result: Optimization) -> list[Recommendation]:

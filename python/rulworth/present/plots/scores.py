@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from rulworth._types import Floats
 from rulworth.analyses.decide.result import ThresholdChoice
 from rulworth.analyses.metrics.result import ModelMetrics, PredictionMetrics
-from rulworth.analyses.metrics.scores import Outcomes
+from rulworth.analyses.metrics.scores import FailuresAhead
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.roc import Roc
 from rulworth.present.plots import draw
@@ -23,7 +23,7 @@ _MOST_POINTS, _BINS = 2000, 20
 def score_figure(result: PredictionMetrics) -> Figure:
     """Every model's ROC curve, and the behaviour of the score that has the best."""
     pairs = list(zip(result.predictions.models, result.results, strict=True))[: len(PALETTE)]
-    rocs = [Outcomes.of(model, result.within).roc() for model, _ in pairs]
+    rocs = [FailuresAhead.of(model, result.within).roc() for model, _ in pairs]
     scores = [at for at, (model, _) in enumerate(pairs) if model.alarm_when] or [0]
     best = max(scores, key=lambda at: rocs[at].area)
     (model, metrics), shade = pairs[best], colour(best)

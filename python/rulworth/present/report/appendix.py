@@ -28,24 +28,24 @@ _FEW_UNKNOWN = 0.1
 
 def assumptions(case: Sums) -> Iterator[str]:
     """What was given or taken for granted."""
-    best, rule, terms = case.best, case.best.costing.settings, case.best.business_case
+    best, settings, terms = case.best, case.best.costing.settings, case.best.business_case
     failure, preventive, check = (
         case.money(x, None)
-        for x in (rule.costs.failure, rule.costs.preventive, rule.costs.inspection)
+        for x in (settings.costs.failure, settings.costs.preventive, settings.costs.inspection)
     )
-    checks = f"a check {check}" if rule.costs.inspection else "a check nothing"
+    checks = f"a check {check}" if settings.costs.inspection else "a check nothing"
     yield f"A failure costs {failure}, a planned removal {preventive}, and {checks}."
-    if rule.confirm_window:
+    if window := settings.rule.confirm_window:
         yield (
-            f"Each alarm gets a closer look, for {case.money(rule.costs.confirm, None)}. It finds "
-            f"the fault if the unit is within {case.time(rule.confirm_window)} of failing."
+            f"Each alarm gets a closer look, for {case.money(settings.costs.confirm, None)}. It "
+            f"finds the fault if the unit is within {case.time(window)} of failing."
         )
-    if rule.lead_time:
-        wait = case.time(rule.lead_time)
+    if settings.rule.lead_time:
+        wait = case.time(settings.rule.lead_time)
         yield f"A unit is removed {wait} after its alarm, and may fail meanwhile."
     else:
         yield "A unit is removed as soon as it meets the rule, and a spare is always at hand."
-    if rule.estimator == "window":
+    if settings.estimator == "window":
         yield (
             "The record is a short window on long lives. So no fixed age is priced, and a "
             "replacement is taken to be no safer than the rest of the fleet."
@@ -64,7 +64,7 @@ def assumptions(case: Sums) -> Iterator[str]:
                 f"Any investment is paid at the start. Savings come evenly through each year, and "
                 f"are discounted at {percent(terms.yearly_discount)} a year. Tax is left out."
             )
-    if rule.discount_rate:
+    if settings.discount_rate:
         yield "Costs and counts are discounted over each unit's life, and given as level amounts."
     if best.quantile:
         yield f"The simulated filter reports the RUL's {percent(best.quantile)} quantile."
@@ -102,7 +102,7 @@ def ranking_table(case: Sums) -> Table:
 
 def rule_table(case: Sums) -> Table:
     """How the rule that was priced does on the units on record."""
-    units = case.units
+    units = case.result.per_unit
     counts = {
         "removed": "Removed before failing",
         "failed": "Failed",
@@ -149,13 +149,7 @@ def accuracy_tables(case: Sums) -> Iterator[Table]:
 def _as_recorded(each: Recommendation) -> ModelPredictions:
     """The point prediction, without the lives that were estimated for removed units."""
     model = each.model if each.alarm_when else each.model.with_point(each.model.predicted)
-    if model.removed is None:
-        return model
-    return replace(
-        model,
-        life=np.where(model.removed, np.nan, model.life),
-        last_seen=np.where(model.removed, model.last_row_time, model.last_seen),
-    )
+    return model.as_recorded()
 
 
 def plain_remarks(case: Sums, level: str) -> list[str]:

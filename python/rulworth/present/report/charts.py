@@ -124,7 +124,7 @@ def cost_by_threshold(figure: Figure, case: Sums) -> None:
 
 
 def unit_histories(figure: Figure, case: Sums) -> None:
-    chosen, narrow = _telling_units(case.units), figure.get_figwidth() < _WIDE
+    chosen, narrow = _telling_units(case.result.per_unit), figure.get_figwidth() < _WIDE
     columns = 1 if narrow else min(len(chosen), 2)
     rows = -(-len(chosen) // columns)
     figure.set_figheight(0.8 + 1.75 * rows)
@@ -167,8 +167,8 @@ def _telling_units(units: pl.DataFrame) -> dict[int, str]:
 
 
 def _history(axes: Axes, case: Sums, index: int, why: str) -> None:
-    rule, row = case.best.costing.settings, case.units.row(index, named=True)
-    unit = case.best.model.take(np.array([index])).under(rule)
+    rule, row = case.best.costing.settings.rule, case.result.per_unit.row(index, named=True)
+    unit = rule.trigger.read(case.best.model.take(np.array([index])))
     every = slice(None, None, len(unit.time) // _MOST_POINTS + 1)
     style = "-" if len(unit.time) > 40 else ".-"
     axes.plot(
@@ -190,7 +190,7 @@ def _history(axes: Axes, case: Sums, index: int, why: str) -> None:
 
 
 def _quantity(case: Sums) -> str:
-    rule, unit = case.best.costing.settings, several(case.result.time_unit)
+    rule, unit = case.best.costing.settings.rule, several(case.result.time_unit)
     if rule.alarm_when:
         return "score"
     return f"remaining life{f' at {percent(rule.risk)} risk' if rule.risk else ''} ({unit})"

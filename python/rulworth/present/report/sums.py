@@ -2,17 +2,16 @@
 
 import functools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from rulworth._plain import Interval
-from rulworth.analyses.optimize.in_use import Rates, rates_of
-from rulworth.analyses.optimize.recommendation import AgePolicy, Recommendation, judged_rate
+from rulworth.analyses.optimize.recommendation import HeldOutCost, Rates, Recommendation
 from rulworth.analyses.optimize.result import Optimization
 from rulworth.domain.advice import Advice
+from rulworth.tuning.study import Study
 from rulworth.words import amounts
 from rulworth.words.figures import show
 
@@ -45,9 +44,9 @@ class Sums:
     @functools.cached_property
     def policies(self) -> list[Policy]:
         """Those that need no model, and then the recommended rule."""
-        best, found = self.best, []
+        best = self.best
         age, today = best.fixed_age.age, best.current and best.current.age
-        named: list[tuple[str, str, Recommendation | AgePolicy | None]] = [
+        named: list[tuple[str, str, HeldOutCost | None]] = [
             (
                 "current",
                 f"Today: replace at {self._age(today)}" if today else "Today",
@@ -55,20 +54,13 @@ class Sums:
             ),
             ("run_to_failure", "Run to failure", best.run_to_failure),
             ("best_age", f"Replace at {self._age(age or 0)}", best.fixed_age if age else None),
-            (
-                "model",
-                "With the model",
-                best,
-            ),
+            ("model", "With the model", best),
         ]
-        for key, name, policy in named:
-            if policy is not None:
-                checking = best.costing.inspection_rate if policy is best else 0
-                rates = rates_of(policy.trial.judged_means, best.costing.settings, checking)
-                found.append(
-                    Policy(key, name, judged_rate(policy), policy.held_out_interval, rates)
-                )
-        return found
+        return [
+            Policy(key, name, cost.judged_rate, cost.held_out_interval, cost.rates)
+            for key, name, cost in named
+            if cost is not None
+        ]
 
     @property
     def rule(self) -> Policy:
@@ -93,26 +85,13 @@ class Sums:
         return "a year" if self.best.business_case else f"per {self.time(self.service)} in service"
 
     @functools.cached_property
-    def units(self) -> pl.DataFrame:
-        """What the rule would have done with each unit on record."""
-        return self.result.per_unit
-
-    @property
-    def failures_seen(self) -> int:
-        """The units that really failed, and were not only given a life after their removal."""
-        return self.units["life"].count() + self.best.units - len(self.units)
-
-    @functools.cached_property
     def by_failure_cost(self) -> dict[float, Advice]:
         """The advice at other costs of a failure, with the rule and the age tuned anew at each."""
-        tuning, costs = self.best.tuning, self.best.costing.settings.costs
+        study, costs = Study(self.best.search), self.best.costing.settings.costs
         usual = costs.failure or costs.preventive or 1
         tried = [usual * factor for factor in _COST_FACTORS]
         ends = [x for x in self.best.failure_cost_range if tried[0] < x < tried[-1]]
-        return {
-            cost: tuning.advice(tuning.model(replace(costs, failure=cost)))
-            for cost in sorted({*tried, *ends})
-        }
+        return {cost: study.recommend(cost).advice for cost in sorted({*tried, *ends})}
 
     def money(self, value: float, digits: int | None = 3) -> str:
         """A sum with these significant digits or, with none, just as it was given."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rulworth._plain import Interval
 from rulworth.analyses.optimize.words import rival_of
 from rulworth.present.report.sums import Sums
-from rulworth.tuning.tuned import COST_FACTORS
+from rulworth.tuning.study import COST_FACTORS
 from rulworth.words.advice import whole_percent
 from rulworth.words.amounts import span
 from rulworth.words.figures import counted, exact, percent, show
@@ -90,7 +90,7 @@ def what_would_change(case: Sums) -> Iterator[tuple[str, str]]:
         elif terms and terms.investment:
             spent += f". With the investment spread out, it costs {case.sum(best.hurdle)} a year"
         yield "The cost of the model.", f"{spent}."
-    failures = counted(case.failures_seen, "failure")
+    failures = counted(best.search.failures, "failure")
     evidence = f"The figures rest on {counted(best.units, 'unit')} and {failures}."
     if advice.more_failures:
         evidence += f" About {counted(advice.more_failures, 'more failure')} would settle it."
@@ -169,7 +169,7 @@ def threshold_finding(case: Sums) -> tuple[str, str]:
 
 def units_finding(case: Sums) -> tuple[str, str]:
     """What the rule would have done with the units on record, and how to read a few of them."""
-    outcomes, rule = case.units["outcome"], case.best.costing.settings
+    outcomes, rule = case.result.per_unit["outcome"], case.best.costing.settings.rule
     removed, failed = (int((outcomes == each).sum()) for each in ("removed", "failed"))
     first = "the first " * (len(outcomes) < case.best.units)
     title = f"Of {first}{counted(len(outcomes), 'unit')}, the rule would have removed {removed:,}"
@@ -181,7 +181,7 @@ def units_finding(case: Sums) -> tuple[str, str]:
             f" That prediction is the life that the model gives a {percent(rule.risk)} chance of "
             "not being reached."
         )
-    if case.best.model.weight is not None:
+    if case.best.model.is_sampled:
         reading += " The record is a sample, so its counts are not in the fleet's proportions."
     if bool(failed) != bool(case.rule.rates.failures):
         reading += (

@@ -1,6 +1,6 @@
 """How units leave service under a policy, and the cost rate that follows.
 
-Every estimator and every baseline comes down to `Endings`, so all are costed by one formula.
+Every estimator and every baseline comes down to `Renewals`, so all are costed by one formula.
 """
 
 import dataclasses
@@ -13,11 +13,12 @@ from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.checks import ROUNDING, life_bins
 from rulworth.domain.costs import Costs
 from rulworth.domain.life import service
+from rulworth.domain.rule import Rule
 from rulworth.renewal.cycle import Cycle
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Endings:
+class Renewals:
     """The ways in which one unit's service can end. The weights need not sum to 1."""
 
     interval: float
@@ -31,27 +32,27 @@ class Endings:
     """The closer looks that alarms were given. They are paid for when the unit leaves."""
     in_service: Bools | None = None
     """In a window, the units that serve on beyond it. `time` is then the time in the window."""
+    extrapolated: float = 0.0
+    """The share of the units that outlives all the data."""
 
     @classmethod
-    def of(
-        cls, life: Floats, alarm: Ints, weight: Floats, interval: float, lead_time: float = 0.0
-    ) -> Self:
-        """Units removed `lead_time` after their first alarm (0 for none), unless they fail first.
+    def of(cls, life: Floats, alarm: Ints, weight: Floats, rule: Rule) -> Self:
+        """Units that the rule removes after their first alarm (0 for none), unless they fail first.
 
         A life may be infinite where it is only known to outlast the removal.
         """
-        removal = np.where(alarm > 0, alarm * interval + lead_time, np.inf)
-        failed = life - ROUNDING * interval <= removal if lead_time else alarm == 0
+        removal, interval = rule.removal_age(alarm), rule.interval
+        failed = life - ROUNDING * interval <= removal if rule.lead_time else alarm == 0
         time = np.where(failed, life, removal)
         passed = np.where(alarm > 0, alarm - 1, life_bins(time, interval))
         return cls(interval=interval, weight=weight, time=time, failed=failed, inspections=passed)
 
     def uninspected(self) -> Self:
-        """The same endings under a policy that needs no checks."""
+        """The same renewals under a policy that needs no checks."""
         return dataclasses.replace(self, inspections=np.zeros_like(self.inspections), looks=0.0)
 
     def cycles(self, discount_rate: float = 0.0) -> Cycle:
-        """Each ending as a cycle of its own."""
+        """Each renewal as a cycle of its own."""
         removed = ~self.failed
         if self.in_service is not None:  # a steady flow of cost is the same at any discount rate
             removed, discount_rate = removed & ~self.in_service, 0.0
@@ -62,9 +63,9 @@ class Endings:
         served = service(self.time, discount_rate)
         return Cycle(worth * self.failed, worth * removed, served, checks, worth * self.looks)
 
-    def cost(self, costs: Costs, discount_rate: float = 0.0) -> Floats:
-        """What each ending costs in all, discounted to the unit's first day."""
-        return self.cycles(discount_rate).cost(costs)
+    def mean(self, values: Floats | Ints | Bools) -> Floats:
+        """The weighted mean of a value of each renewal, or of each row of such values."""
+        return np.asarray(values @ self.weight / self.weight.sum())
 
     def cost_rate(self, costs: Costs, discount_rate: float = 0.0) -> float:
         """Total cost over total time in service, both discounted."""
