@@ -15,8 +15,8 @@ from benches.service_records import COSTS, INTERVAL, as_record, whole_lives
 from rulworth.domain.replay import Replay
 from rulworth.domain.rule import Rule
 from rulworth.missions.fleet.population import Population
-from rulworth.missions.fleet.search import Search
-from rulworth.missions.fleet.simulation import Replications, Scenario
+from rulworth.missions.fleet.search import FleetSearch
+from rulworth.missions.fleet.simulation import FleetScenario, Replications
 from rulworth.missions.fleet.workshop import Workshop
 from rulworth.renewal.courses import lives_of
 
@@ -30,7 +30,7 @@ SHOP = {
     "holding_cost": 0.05,
 }
 (TRUTH,) = rw.read_predictions(as_record(whole_lives(40_000, 99))).models
-JUDGE = Search(COSTS, Replications(count=8, seed=99, threads=1), is_stock_free=False)
+JUDGE = FleetSearch(COSTS, Replications(count=8, seed=99, threads=1), is_stock_free=False)
 
 
 @functools.cache
@@ -45,7 +45,7 @@ def true_cost(threshold, age, spares):
         population = Population.of_lives(lives_of(units))
     else:
         population = Population.of_units(units, COSTS, shop)
-    return JUDGE.cost(Scenario(population=population, workshop=shop, age=age))
+    return JUDGE.cost(FleetScenario(population=population, workshop=shop, age=age))
 
 
 def tuned(units, seed):

@@ -1,14 +1,19 @@
 """Every kind of source, under every estimator, through every analysis that prices it, to every
 output. A way that cannot work is refused when it is asked for, and never when it is read."""
 
+import dataclasses
+import functools
 import json
 import pickle
+import types
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import rulworth as rw
+from rulworth.domain.replay import Replay
+from rulworth.tuning.study import Study
 from tests.support import refused
 
 COSTS = rw.Costs(100, 10)
@@ -51,6 +56,7 @@ SOURCES = {
     "cut short": LIVES[(LIVES.unit % 4 > 0) | (LIVES.true_rul > 40)],
     "running": ended(LIVES, 120 + 20 * (LIVES.unit % 6), "running"),
     "removed": removed(LIVES),
+    "scheduled": ended(LIVES, 150 + 10 * (LIVES.unit % 4), "scheduled"),
     "late entry": late(LIVES),
     "weighted": LIVES.assign(weight=1 + LIVES.unit % 3),
     "quantiles": instead(LIVES, q10=0.8 * SAID, q50=SAID, q90=1.2 * SAID),
@@ -73,7 +79,19 @@ def reason_to_refuse(source, estimator, analysis):
     return None
 
 
+def parts_of(value):
+    """Everything that a value holds, however deep."""
+    yield value
+    if dataclasses.is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, dict | list | tuple):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from parts_of(part)
+
+
 def assert_every_output_works(result):
+    engines = Study, functools.partial, types.FunctionType, types.MethodType
+    assert not [part for part in parts_of(result) if isinstance(part, engines)]
     assert " ".join(repr(result).split()).startswith(" ".join(result.verdict.split()))
     assert result._repr_html_().count("<table>") == len(result.tables()) + 1
     printed = json.dumps(result.to_dict(), allow_nan=False)
@@ -109,3 +127,20 @@ def test_the_papers_estimator_on_the_command_line(cli, example_folder, command):
     words = command, "model_b.csv", "--failure-cost=100", "--preventive-cost=10", "--interval=10"
     assert cli(*words, "--estimator=binned").status == 0
     assert cli.json(*words, "--estimator=binned")["settings"]["estimator"] == "binned"
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_reading_a_result_prices_nothing(monkeypatch, analysis):
+    result = ANALYSES[analysis](SOURCES["running"], costs=COSTS)
+    monkeypatch.setattr(Replay, "__post_init__", pytest.fail)
+    monkeypatch.setattr(Study, "__init__", pytest.fail)
+    assert result.to_dict()["verdict"] and repr(result) and result.tables()
+    if analysis == "optimize":
+        assert (result.rule.threshold, len(result.per_unit)) == (result.best.threshold, UNITS)
+
+
+def test_a_report_is_written_from_a_pickled_result(tmp_path):
+    result = rw.optimize(SOURCES["removed"], costs=COSTS, current_age=100)
+    rw.write_report(result, tmp_path / "first.html")
+    rw.write_report(pickle.loads(pickle.dumps(result)), tmp_path / "second.html")
+    assert (tmp_path / "first.html").read_bytes() == (tmp_path / "second.html").read_bytes()

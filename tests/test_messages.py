@@ -12,7 +12,7 @@ import pytest
 
 import rulworth as rw
 from rulworth._errors import refusal
-from rulworth.cli.values import as_flag
+from rulworth.cli.flags import as_flag
 from rulworth.words import catalogue
 
 PACKAGE = Path(rw.__file__).parent

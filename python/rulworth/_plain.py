@@ -1,8 +1,9 @@
 """Aliases and marks that need no NumPy, so that the command's help loads quickly."""
 
 import os
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
+Value = TypeVar("Value")
 PathLike: TypeAlias = str | os.PathLike[str]
 Interval: TypeAlias = tuple[float, float]
 
@@ -19,6 +20,11 @@ INLINE = {"inline": True}
 def given(**settings: Any) -> dict[str, Any]:
     """The settings that are not None, so that defaults serve for the rest."""
     return {name: value for name, value in settings.items() if value is not None}
+
+
+def or_else(value: Value | None, default: Value) -> Value:
+    """The value, or the default if it is None."""
+    return default if value is None else value
 
 
 def plain(value: Any) -> Any:

@@ -70,3 +70,54 @@ def test_any_study_gives_an_answer_or_one_message(cli, tmp_path, content):
     study.write_bytes(content)
     run = cli("invest", "--study", study, "--preventive-cost", 1)
     assert run.status == 0 or (run.status, run.err.count("\n")) == (2, 1)
+
+
+PLANNERS = """failure_cost = 40000
+preventive_cost = 4000
+fleet_size = 40
+time_per_year = 365
+currency = "EUR"
+time_unit = "days"
+"""
+COSTS = "--failure-cost=40000 --preventive-cost=4000"
+
+
+@pytest.mark.parametrize(
+    ("line", "taken"),
+    [
+        ("lcc service_log.csv", COSTS),
+        ("improve model_b.csv --interval=10", COSTS),
+        ("fleet service_log.csv --replications=2", f"{COSTS} --fleet-size=40"),
+        ("fleet --shape=3 --scale=100 --replications=2", f"{COSTS} --fleet-size=40"),
+        ("fleet --lives=lives.csv --replications=2", f"{COSTS} --fleet-size=40"),
+        ("invest --shape=3 --scale=100", COSTS),
+        ("invest --lives=lives.csv", COSTS),
+        ("due today.csv --rule=rule.toml", "--time-unit=days"),
+        ("optimize one_decision.csv", COSTS),
+        ("metrics model_b.csv", ""),
+        ("fit lives lives.csv", ""),
+        ("fit crack readings.csv", ""),
+        ("indicator score signal.csv", ""),
+        ("indicator score", ""),
+        ("availability --missions=8", COSTS),
+    ],
+)
+def test_one_study_serves_every_command(cli, example_folder, line, taken):
+    Path("costs.toml").write_text(PLANNERS)
+    assert cli.json(*line.split(), "--study=costs.toml") == cli.json(*line.split(), *taken.split())
+
+
+def test_the_keys_that_were_passed_over_are_named(cli, example_folder):
+    Path("costs.toml").write_text(PLANNERS)
+    run = cli("invest", "--shape=3", "--scale=100", "--study=costs.toml")
+    assert "fleet_size, time_per_year, currency, time_unit." in run.err
+    assert "--time-unit" in cli.refusal("invest", "--study=costs.toml", "--time-unit=days")
+
+
+def test_an_investment_in_a_business_case_is_not_one_for_each_period(cli, tmp_path):
+    study, words = tmp_path / "study.toml", "invest --shape=3 --scale=100 --hit-rate=0.9 --period=9"
+    study.write_text(PLANNERS + "investment = 500")
+    assert cli.json(*words.split(), "--study", study) == cli.json(*f"{words} {COSTS}".split())
+    study.write_text("investment = 500")  # as a study for `invest` alone was released
+    typed = cli.json(*f"{words} {COSTS} --investment-per-period=500".split())
+    assert cli.json(*f"{words} {COSTS}".split(), "--study", study) == typed

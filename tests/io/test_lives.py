@@ -1,7 +1,7 @@
 import pytest
 
 from rulworth import InputError
-from rulworth.io.lives.read import Choices, read_lives
+from rulworth.io.lives.read import LivesChoices, read_lives
 from tests.support import codes, refused
 
 
@@ -33,12 +33,12 @@ def test_a_status_that_could_mean_either_needs_the_failed_value():
     data = {"time": [5, 6], "censoring": [1, 0]}
     with refused("two_way_status"):
         read_lives(data)
-    assert read_lives(data, Choices(failed_value=0)).records.failed.tolist() == [False, True]
+    assert read_lives(data, LivesChoices(failed_value=0)).records.failed.tolist() == [False, True]
 
 
 def test_one_failure_mode_can_be_chosen():
     data = {"km": [5, 6, 7], "mode": ["Wear", "Crack", "None yet"]}
-    lives = read_lives(data, Choices({"failed": "mode"}, "wear"))
+    lives = read_lives(data, LivesChoices({"failed": "mode"}, "wear"))
     assert lives.records.failed.tolist() == [True, False, False]
 
 
@@ -171,12 +171,12 @@ def test_words_and_modes_as_a_status(name, cells, failed):
 def test_a_status_that_could_mean_either_is_a_question(name, cells, code):
     with refused(code):
         read_lives({"time": [5, 6, 7], name: cells})
-    chosen = read_lives({"time": [5, 6, 7], name: cells}, Choices(failed_value=cells[0]))
+    chosen = read_lives({"time": [5, 6, 7], name: cells}, LivesChoices(failed_value=cells[0]))
     assert chosen.records.failed.tolist() == [cell == cells[0] for cell in cells]
 
 
 def test_numbered_modes_have_0_for_none():
-    lives = read_lives({"time": [5, 6, 7], "why": [2, 0, 1]}, Choices({"mode": "why"}))
+    lives = read_lives({"time": [5, 6, 7], "why": [2, 0, 1]}, LivesChoices({"mode": "why"}))
     assert lives.records.failed.tolist() == [True, False, True]
     assert lives.modes.names == ["2", "0", "1"]
 
@@ -203,7 +203,7 @@ STAYS = {
 
 
 def test_the_record_is_cut_back_to_an_earlier_date():
-    records = read_lives(STAYS, Choices(as_of="2024-02-01", time_unit="hours")).records
+    records = read_lives(STAYS, LivesChoices(as_of="2024-02-01", time_unit="hours")).records
     assert (records.lower / 24).tolist() == [14, 21, 11]
     assert records.failed.tolist() == [True, False, False]
 
@@ -223,36 +223,36 @@ def test_several_lives_in_one_position_are_no_repair_log():
     table = {"unit": [1, 1, 1, 2, 2], "time": [9, 4, 2, 7, 3], "failed": [1, 1, 0, 1, 0]}
     assert read_lives(table).log is None
     with refused("log_ends_early"):
-        read_lives(table, Choices({"unit": "unit"}))
+        read_lives(table, LivesChoices({"unit": "unit"}))
 
 
 def test_a_log_with_no_ends_needs_its_unit_named():
     table = {"pump": ["a", "a", "b", "b"], "hours": [5, 12, 3, 4]}
     assert "lives_look_like_a_log" in codes(read_lives(table))
-    assert read_lives(table, Choices({"unit": "pump"})).records.lower.tolist() == [5, 7, 3, 1]
+    assert read_lives(table, LivesChoices({"unit": "pump"})).records.lower.tolist() == [5, 7, 3, 1]
 
 
 @pytest.mark.parametrize(
     ("table", "choices", "code"),
     [
-        ({"lower": [3, 1], "upper": [2, 4]}, Choices(), "bounds_reversed"),
+        ({"lower": [3, 1], "upper": [2, 4]}, LivesChoices(), "bounds_reversed"),
         (
             {"lower": [1], "upper": [2], "status": ["censored"]},
-            Choices(),
+            LivesChoices(),
             "running_with_upper_bound",
         ),
-        ({"lower": [1], "upper": [2]}, Choices({"time": 1, "upper": 2}), "ages_given_twice"),
-        ({"time": [1, 2]}, Choices(as_of="2024-01-01"), "setting_needs_dates"),
-        ({"time": [1, 2]}, Choices(group="a"), "group_needs_column"),
+        ({"lower": [1], "upper": [2]}, LivesChoices({"time": 1, "upper": 2}), "ages_given_twice"),
+        ({"time": [1, 2]}, LivesChoices(as_of="2024-01-01"), "setting_needs_dates"),
+        ({"time": [1, 2]}, LivesChoices(group="a"), "group_needs_column"),
         (
             {"time": [1, 2], "failures": [3, 4], "on test": [9, 6]},
-            Choices(),
+            LivesChoices(),
             "failure_counts_need_running",
         ),
-        (STAYS, Choices(as_of="soon"), "unreadable_as_of"),
-        (STAYS, Choices(as_of="2020-01-01"), "nothing_started"),
-        (STAYS, Choices({"start": "removed", "end": "installed"}), "bounds_reversed"),
-        (STAYS | {"failed": [1, 1, 0, 0]}, Choices(), "date_missing"),
+        (STAYS, LivesChoices(as_of="soon"), "unreadable_as_of"),
+        (STAYS, LivesChoices(as_of="2020-01-01"), "nothing_started"),
+        (STAYS, LivesChoices({"start": "removed", "end": "installed"}), "bounds_reversed"),
+        (STAYS | {"failed": [1, 1, 0, 0]}, LivesChoices(), "date_missing"),
     ],
 )
 def test_refusals(table, choices, code):
@@ -261,7 +261,7 @@ def test_refusals(table, choices, code):
 
 
 def test_a_heading_that_gives_1_no_meaning_is_warned_of():
-    lives = read_lives({"time": [5, 6], "c": [1, 0]}, Choices({"failed": "c"}))
+    lives = read_lives({"time": [5, 6], "c": [1, 0]}, LivesChoices({"failed": "c"}))
     assert codes(lives, "warning") == ["one_taken_as_failure"]
 
 

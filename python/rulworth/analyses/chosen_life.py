@@ -16,7 +16,7 @@ from rulworth.lifetimes.choice import (
     BEST,
     CLEARLY_BETTER,
     PRODUCT_LIMIT,
-    Candidate,
+    FittedLife,
     candidate,
     close_to_best,
     family_named,
@@ -39,7 +39,7 @@ class ChosenLife(Remarked):
     family: str | None = None
     """None for a distribution that the user made."""
     fit: LifeFit | None = None
-    rivals: tuple[Candidate, ...] = ()
+    rivals: tuple[FittedLife, ...] = ()
     """The other fits that the records allow about as well as the best."""
 
     def __post_init__(self) -> None:
@@ -104,7 +104,7 @@ def _from_fit(fit: LifeFit, family: str) -> ChosenLife:
     )
 
 
-def _of_choice(fit: LifeFit, chosen: Candidate, best: Candidate) -> Iterator[Remark]:
+def _of_choice(fit: LifeFit, chosen: FittedLife, best: FittedLife) -> Iterator[Remark]:
     if isinstance(life := chosen.life, FamilyLife):
         values = [f"{name} {value:.4g}" for name, value in life.parameters.items()]
         code = "life_fitted_best" if chosen.aic == best.aic else "life_fitted"

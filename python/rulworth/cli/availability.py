@@ -1,25 +1,20 @@
 """``rulworth availability``."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-from cyclopts import Group, Parameter
 
 import rulworth as rw
 from rulworth._plain import given
 from rulworth.analyses.result import Result
+from rulworth.cli.flags import Flags, as_flag, numbers, refuse_any
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import RandomFlags
-from rulworth.cli.values import numbers
 
 
-@Parameter(
-    name="*", group=Group("Metrics: one value, or a list over equal parts of life", sort_key=10)
-)
-@dataclass(frozen=True, kw_only=True)
-class MetricFlags:
+class MetricFlags(
+    Flags, title="Metrics: one value, or a list over equal parts of life", sort_key=10
+):
     accuracy: str | None = None
     """The mean of predicted over true RUL, among underestimates. Default: 0.75,0.8,0.85,0.9."""
     false_positive: str | None = None
@@ -32,14 +27,10 @@ class MetricFlags:
     """The spread among overestimates. Default: the spread."""
 
     def keywords(self) -> dict[str, Any]:
-        return {
-            name: numbers(f"--{name.replace('_', '-')}", text) for name, text in vars(self).items()
-        }
+        return {name: numbers(as_flag(name), text) for name, text in self.given().items()}
 
 
-@Parameter(name="*", group=Group("Alarms and the fixed age", sort_key=20))
-@dataclass(frozen=True, kw_only=True)
-class TimingFlags:
+class TimingFlags(Flags, title="Alarms and the fixed age", sort_key=20):
     alarm_steps: int | None = None
     """A predicted RUL of at most this many intervals is an alarm (h). Default: 5."""
     lead_steps: int | None = None
@@ -52,9 +43,7 @@ class TimingFlags:
     """When scheduled maintenance replaces a unit. Default: 650, or the 10th percentile of life."""
 
 
-@Parameter(name="*", group=Group("The mission", sort_key=25))
-@dataclass(frozen=True, kw_only=True)
-class MissionFlags:
+class MissionFlags(Flags, title="The mission", sort_key=25):
     horizon: float | None = None
     """The length of a mission. Default: 2,900 or a file's ten mean lives; 10,000 in `policies`."""
     preventive_time: float | None = None
@@ -65,9 +54,7 @@ class MissionFlags:
     """Missions to simulate. Default: 15,000; 1,000 in `policies`."""
 
 
-@Parameter(name="*", group=Group("Costs", sort_key=30))
-@dataclass(frozen=True, kw_only=True)
-class CostFlags:
+class MissionCostFlags(Flags, title="Costs", sort_key=30):
     failure_cost: float | None = None
     """The cost of a replacement after a failure. Default: 800; none with a file."""
     preventive_cost: float | None = None
@@ -97,7 +84,7 @@ def availability(
     metrics: MetricFlags = MetricFlags(),
     timing: TimingFlags = TimingFlags(),
     mission: MissionFlags = MissionFlags(),
-    costs: CostFlags = CostFlags(),
+    costs: MissionCostFlags = MissionCostFlags(),
     reading: ReadFlags = ReadFlags(),
     random: RandomFlags = RandomFlags(),
     output: PlotOutput = PlotOutput(),
@@ -134,12 +121,12 @@ def availability(
     is_required = required_availability is not None
     _refuse_if(is_required and not map, "--required-availability needs --map. Add it.")
     keywords = metrics.keywords() | costs.keywords(is_bogie=not (file or model))
-    settings = given(bins=bins, **keywords, **vars(timing), **vars(mission), **vars(random))
+    settings = given(bins=bins, **keywords, **timing.given(), **mission.given(), **random.given())
     data: Any
     if file:
         data = reading.read([file])
     else:
-        reading.refuse_without_file()
+        refuse_any("flag_needs_file", reading.given())
         data = rw.read_model(model) if model else None
     if map:
         return rw.map_availability(data, required_availability=required_availability, **settings)

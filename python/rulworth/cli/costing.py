@@ -2,14 +2,13 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, Literal, TypeVar
-
-from cyclopts import Group, Parameter
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import rulworth as rw
 from rulworth._plain import given
+from rulworth.cli.flags import Flags, refuse_any
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
 from rulworth.domain.remark import Remarked, warning
@@ -17,9 +16,7 @@ from rulworth.domain.remark import Remarked, warning
 R = TypeVar("R", bound=Remarked)
 
 
-@Parameter(name="*", group=Group("Costs", sort_key=10))
-@dataclass(frozen=True, kw_only=True)
-class CostFlags:
+class CostFlags(Flags, title="Costs", sort_key=10):
     failure_cost: float | None = None
     """The cost of one failure. Required with a file; 100 in a simulation."""
     preventive_cost: float | None = None
@@ -31,39 +28,8 @@ class CostFlags:
     discount_rate: float | None = None
     """Continuous discount rate per unit of the data's time (not per year). Default: 0."""
 
-    def keywords(
-        self, *, simulated: bool, usual: "rw.Costs | None" = None, model: Path | None = None
-    ) -> dict[str, Any]:
-        """`costs` and `discount_rate`, as the library takes them. `usual` fills in the rest."""
-        from rulworth.degradation.simulated import costs_for
 
-        typed = given(
-            failure=self.failure_cost,
-            preventive=self.preventive_cost,
-            inspection=self.inspection_cost,
-            confirm=self.confirm_cost,
-        )
-        usual = usual or (costs_for(rw.read_model(model) if model else None) if simulated else None)
-        costs = {**vars(usual), **typed} if usual else typed
-        if missing := [f"--{name}-cost" for name in ("failure", "preventive") if name not in costs]:
-            raise rw.InputError(
-                f"With a predictions file, give {' and '.join(missing)}, in any one currency."
-            )
-        return given(costs=rw.Costs(**costs), discount_rate=self.discount_rate)
-
-    def with_borrowed_costs(self, result: R, settings: dict[str, Any], model: Path | None) -> R:
-        """A simulation's result, with a warning if the user's case has any of the bogie's costs."""
-        typed = {name: getattr(self, f"{name}_cost") for name in vars(settings["costs"])}
-        used = vars(settings["costs"]).items()
-        borrowed = [f"{name} {cost:g}" for name, cost in used if cost and typed[name] is None]
-        if not borrowed or not (model or given(**typed)):
-            return result
-        return replace(result, remarks=(*result.remarks, warning("bogie_costs", costs=borrowed)))
-
-
-@Parameter(name="*", group=Group("Checks", sort_key=20))
-@dataclass(frozen=True, kw_only=True)
-class CheckFlags:
+class CheckFlags(Flags, title="Checks", sort_key=20):
     interval: float | None = None
     """Time between checks. Default: the file's usual row spacing, or 30 for the bogie."""
     horizon: float | None = None
@@ -87,20 +53,60 @@ class CheckFlags:
     steps: int | None = None
     """Steps of the chain to sum over. Default: the whole intervals in the horizon."""
 
-    def keywords(self) -> dict[str, Any]:
-        """The flags that were typed, as the library takes them."""
-        return given(**vars(self))
+
+class Case(NamedTuple):
+    """What to cost, and at what costs."""
+
+    data: "rw.Predictions | list[rw.Campaign]"
+    costs: dict[str, Any]
+    """`costs` and `discount_rate`, as the library takes them."""
+    borrowed: list[str]
+    """Those of the bogie's costs that stand in a case of the user's own."""
+
+    def remarked(self, result: R) -> R:
+        return (
+            result.with_remarks(warning("bogie_costs", costs=self.borrowed))
+            if self.borrowed
+            else result
+        )
 
 
 @contextlib.contextmanager
-def data_to_cost(
-    files: Sequence[Path], reading: ReadFlags, simulation: CampaignFlags
-) -> Iterator["rw.Predictions | list[rw.Campaign]"]:
-    """The predictions in the files or, without any, the campaigns to simulate."""
+def costing(
+    files: Sequence[Path],
+    flags: CostFlags,
+    reading: ReadFlags,
+    simulation: CampaignFlags,
+    saved: "rw.SavedRule | None" = None,
+) -> Iterator[Case]:
+    """The predictions in the files or, without any, the campaigns to simulate.
+
+    A saved rule, or else a simulation, gives the costs that were not typed.
+    """
+    from rulworth.degradation.simulated import costs_for
+
+    typed = {name.removesuffix("_cost"): x for name, x in flags.given().items() if "_cost" in name}
+    usual, borrowed = saved and saved.costs, []
+    if not (usual or files):
+        usual = costs_for(rw.read_model(simulation.model) if simulation.model else None)
+        if (simulation.model or typed) and not saved:
+            borrowed = [f"{k} {x:g}" for k, x in asdict(usual).items() if x and k not in typed]
+    paid = (asdict(usual) if usual else {}) | typed
+    if missing := [f"--{name}-cost" for name in ("failure", "preventive") if name not in paid]:
+        raise rw.InputError(
+            f"With a predictions file, give {' and '.join(missing)}, in any one currency."
+        )
+    costs = given(costs=rw.Costs(**paid), discount_rate=flags.discount_rate)
     if files:
-        simulation.refuse_with_file()
-        yield reading.read(files)
-    else:
-        replace(reading, time_unit=None).refuse_without_file()  # it names simulated time too
+        refuse_any("flag_needs_simulation", simulation.of_campaign())
+        if saved:
+            side, unit = (
+                reading.alarm_when or saved.alarm_when,
+                saved.unit_of_time(reading.time_unit),
+            )
+            reading = replace(reading, alarm_when=side, time_unit=unit)
+        yield Case(reading.read(files), costs, borrowed)
+    else:  # the unit of time names simulated time too
+        refuse_any("flag_needs_file", replace(reading, time_unit=None).given())
         with simulation.campaigns() as campaigns:
-            yield campaigns
+            yield Case(campaigns, costs, borrowed)

@@ -1,21 +1,17 @@
 """``rulworth due``."""
 
-from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cyclopts import Group, Parameter
-
 import rulworth as rw
+from rulworth._plain import given
 from rulworth.analyses.result import Result
+from rulworth.cli.flags import Flags
 from rulworth.cli.output import PlotOutput
-from rulworth.cli.values import typed
 from rulworth.domain.remark import note
 from rulworth.io.files import check_output
 
 
-@Parameter(name="*", group=Group("Reading the file", sort_key=40))
-@dataclass(frozen=True, kw_only=True)
-class ColumnFlags:
+class ColumnFlags(Flags, title="Reading the file", sort_key=40):
     unit_column: list[str] | None = None
     """The column of the unit's id; repeat it for an id of several columns."""
     time_column: str | None = None
@@ -68,15 +64,15 @@ def due(
     out
         Write every unit to this csv, xlsx or parquet file.
     """
-    flags = typed(locals())
     from rulworth.analyses.due.result import AT_A_GLANCE
     from rulworth.io.lists import SUFFIXES
 
     if out:
         check_output(out, suffixes=SUFFIXES)
-    result = rw.due(file, **flags)
+    ahead = given(now=now, within=within, service_level=service_level)
+    result = rw.due(file, rule=rule, **ahead, **columns.given())
     if out:
         result.write(out)
     said = note("list_written", out=out) if out else note("list_cut_short")
     is_cut = result.in_service > AT_A_GLANCE and not (output.json or output.csv)
-    return replace(result, remarks=(*result.remarks, said)) if out or is_cut else result
+    return result.with_remarks(said) if out or is_cut else result

@@ -1,20 +1,15 @@
 """``rulworth fit crack``."""
 
-from dataclasses import dataclass
 from pathlib import Path
-
-from cyclopts import Parameter
 
 import rulworth as rw
 from rulworth.analyses.result import Result
-from rulworth.cli.fit_degradation import COLUMNS, ReadingsFlags
+from rulworth.cli.fit_degradation import ReadingsFlags
 from rulworth.cli.output import PlotOutput
 from rulworth.io.files import check_output
 
 
-@Parameter(name="*", group=COLUMNS)
-@dataclass(frozen=True, kw_only=True)
-class LengthFlags(ReadingsFlags):
+class LengthFlags(ReadingsFlags, title="Columns of the readings file", sort_key=60):
     length_column: str | None = None
     """The crack's length; blank or 0 where there is no reading."""
 
@@ -50,7 +45,7 @@ def fit_crack(
     if out:
         check_output(out, suffixes=(".toml",))
     fit = rw.fit_crack(
-        file, failure_length=failure_length, initial_length=initial_length, **vars(columns)
+        file, failure_length=failure_length, initial_length=initial_length, **columns.given()
     )
     if out:
         fit.write(out)

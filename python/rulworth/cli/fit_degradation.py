@@ -1,21 +1,15 @@
 """``rulworth fit degradation``."""
 
-from dataclasses import dataclass
 from pathlib import Path
-
-from cyclopts import Group, Parameter
 
 import rulworth as rw
 from rulworth.analyses.result import Result
+from rulworth.cli.flags import Flags
 from rulworth.cli.output import PlotOutput
 from rulworth.io.files import check_output
 
-COLUMNS = Group("Columns of the readings file", sort_key=60)
 
-
-@Parameter(name="*", group=COLUMNS)
-@dataclass(frozen=True, kw_only=True)
-class ReadingsFlags:
+class ReadingsFlags(Flags, title="Columns of the readings file", sort_key=60):
     unit_column: str | None = None
     """The unit's id. A name or a position."""
     time_column: str | None = None
@@ -24,16 +18,12 @@ class ReadingsFlags:
     """What to count ages in, such as hours or days, where times are dates."""
 
 
-@Parameter(name="*", group=COLUMNS)
-@dataclass(frozen=True, kw_only=True)
-class SignalFlags(ReadingsFlags):
+class SignalFlags(ReadingsFlags, title="Columns of the readings file", sort_key=60):
     value_column: str | None = None
     """The signal, or a crack's length; blank where there is no reading."""
 
 
-@Parameter(name="*", group=Group("The law", sort_key=10))
-@dataclass(frozen=True, kw_only=True)
-class LawFlags:
+class LawFlags(Flags, title="The law", sort_key=10):
     law: str = "best"
     """`paris`, `wiener` or `gamma`; or `best`, the one that best predicts units held out."""
     start: float | None = None
@@ -46,9 +36,7 @@ class LawFlags:
     """Give all units one pace."""
 
 
-@Parameter(name="*", group=Group("Groups of units", sort_key=20))
-@dataclass(frozen=True, kw_only=True)
-class GroupFlags:
+class GroupFlags(Flags, title="Groups of units", sort_key=20):
     group_column: str | None = None
     """Fit each group of this column apart. Default: a column that sorts the units by pace."""
     group: str | None = None
@@ -86,7 +74,7 @@ def fit_degradation(
     """
     if out:
         check_output(out, suffixes=(".toml",))
-    fit = rw.fit_degradation(file, limit=limit, **vars(laws), **vars(groups), **vars(columns))
+    fit = rw.fit_degradation(file, limit=limit, **laws.given(), **groups.given(), **columns.given())
     if out:
         fit.write(out)
     return fit

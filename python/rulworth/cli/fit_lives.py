@@ -1,18 +1,14 @@
 """``rulworth fit lives``."""
 
-from dataclasses import dataclass
 from pathlib import Path
-
-from cyclopts import Group, Parameter
 
 import rulworth as rw
 from rulworth.analyses.result import Result
+from rulworth.cli.flags import Flags, refuse_any
 from rulworth.cli.output import PlotOutput
 
 
-@Parameter(name="*", group=Group("Columns of the lives file", sort_key=60))
-@dataclass(frozen=True, kw_only=True)
-class LivesFlags:
+class LivesFlags(Flags, title="Columns of the lives file", sort_key=60):
     time_column: str | None = None
     """The age at failure, or when last seen running. A name or a position."""
     failed_column: str | None = None
@@ -69,12 +65,15 @@ def fit_lives(
     family
         weibull, lognormal, gamma, log-logistic, exponential, or the best of them. Default: weibull.
     """
-    return rw.fit_lives(file, family=family, **vars(columns))
+    return rw.fit_lives(file, family=family, **columns.given())
 
 
-def fit_for_decision(file: Path, family: str | None, columns: LivesFlags) -> Result:
+def fit_for_decision(file: Path | None, family: str | None, columns: LivesFlags) -> Result | None:
     """The fit behind the `--lives` of a command that decides something."""
     from rulworth.lifetimes.choice import BEST, PRODUCT_LIMIT, family_named
 
+    if file is None:
+        refuse_any("flag_needs_lives", columns.given())
+        return None
     family = family_named(family or BEST, BEST, PRODUCT_LIMIT)
-    return rw.fit_lives(file, family=BEST if family == PRODUCT_LIMIT else family, **vars(columns))
+    return rw.fit_lives(file, family=BEST if family == PRODUCT_LIMIT else family, **columns.given())

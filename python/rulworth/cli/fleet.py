@@ -1,25 +1,22 @@
 """``rulworth fleet``."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cyclopts import Group, Parameter
-
 import rulworth as rw
+from rulworth._errors import no_effect
 from rulworth._plain import given
 from rulworth.analyses.result import Result
-from rulworth.cli.costing import CostFlags, data_to_cost
+from rulworth.cli.costing import CostFlags, costing
 from rulworth.cli.fit_lives import LivesFlags, fit_for_decision
+from rulworth.cli.flags import Flags, refuse_any, with_costs
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
-from rulworth.cli.values import as_flag, typed, with_costs
 
 
-@Parameter(name="*", group=Group("The workshop and the spares", sort_key=15))
-@dataclass(frozen=True, kw_only=True)
-class WorkshopFlags:
+class WorkshopFlags(Flags, title="The workshop and the spares", sort_key=15):
     bays: int | None = None
     """The jobs that can go on at once. Default: no limit."""
     spares: int | None = None
@@ -36,9 +33,7 @@ class WorkshopFlags:
     """The cost of one spare on the shelf, for one unit of time. Default: 0."""
 
 
-@Parameter(name="*", group=Group("The policies", sort_key=20))
-@dataclass(frozen=True, kw_only=True)
-class PolicyFlags:
+class FleetPolicyFlags(Flags, title="The policies", sort_key=20):
     interval: float | None = None
     """Time between checks. Default: the file's usual row spacing, or 30 for the bogie."""
     threshold: float | None = None
@@ -56,9 +51,7 @@ class PolicyFlags:
     """Choose whichever of the threshold, the age and the stock is not given."""
 
 
-@Parameter(name="*", group=Group("Lives, in place of predictions", sort_key=30))
-@dataclass(frozen=True, kw_only=True)
-class LifeFlags:
+class LifeFlags(Flags, title="Lives, in place of predictions", sort_key=30):
     shape: float | None = None
     """The shape of a Weibull life."""
     scale: float | None = None
@@ -80,7 +73,7 @@ def fleet(
     replications: int | None = None,
     workshop: WorkshopFlags = WorkshopFlags(),
     costs: CostFlags = CostFlags(),
-    policies: PolicyFlags = PolicyFlags(),
+    policies: FleetPolicyFlags = FleetPolicyFlags(),
     life: LifeFlags = LifeFlags(),
     reading: ReadFlags = ReadFlags(),
     simulation: CampaignFlags = CampaignFlags(),
@@ -106,54 +99,40 @@ def fleet(
     replications
         Independent runs of the fleet. Four times as many halve the errors. Default: 32.
     """
-    settings = typed(locals(), "rule", "costs", "life", "reading", "simulation")
-    settings |= given(seed=simulation.seed, threads=simulation.threads)
-    if costs.discount_rate is not None:
-        raise rw.InputError("A fleet's costs are long-run rates. Leave out --discount-rate.")
     from rulworth.degradation.cluster import dask_executor
 
+    if costs.discount_rate is not None:
+        raise no_effect("fleet_has_no_discount", "discount_rate")
+    saved, local = rw.read_rule(rule) if rule else None, replace(simulation, scheduler=None)
+    settings = given(fleet_size=fleet_size, rule=saved, replications=replications)
+    settings |= workshop.given() | policies.given() | given(seed=local.seed, threads=local.threads)
     with dask_executor(simulation.scheduler) as executor:
-        settings |= {"executor": executor, "rule": (saved := rw.read_rule(rule) if rule else None)}
-        local = replace(simulation, scheduler=None)
         if not (file or simulation.predictor or simulation.model):
-            _refuse_without_predictions(typed({"flags": local}), "seed", "threads")
-            settings |= with_costs(given(**vars(costs))) | _lives(life, reading)
-            return rw.simulate_fleet(**settings)
-        _refuse(given(**vars(life)), "is for lives, but there are predictions")
-        settings |= costs.keywords(
-            simulated=not file, usual=saved.costs if saved else None, model=simulation.model
-        )
-        if saved and file:
-            side, unit = (
-                reading.alarm_when or saved.alarm_when,
-                saved.unit_of_time(reading.time_unit),
+            refuse_any("flag_needs_predictions", local.of_campaign())
+            refuse_any("flag_needs_predictions", given(confirm_cost=costs.confirm_cost))
+            settings |= with_costs(costs.given()) | _lives(life, reading)
+            return rw.simulate_fleet(executor=executor, **settings)
+        refuse_any("flag_needs_lives_alone", life.given())
+        with costing(
+            [file] if file else [], costs, reading, local if file else local.of_one(), saved
+        ) as case:
+            data = case.data
+            if isinstance(data, list):
+                data = [replace(each, executor=executor) for each in data]
+            return case.remarked(
+                rw.simulate_fleet(data, executor=executor, **settings, **case.costs)
             )
-            reading = replace(reading, alarm_when=side, time_unit=unit)
-        local = replace(local, predictor=local.predictor or (None if file else ["pf"]))
-        with data_to_cost([file] if file else [], reading, local) as data:
-            if not isinstance(data, list):
-                return rw.simulate_fleet(data, **settings)
-            result = rw.simulate_fleet([replace(x, executor=executor) for x in data], **settings)
-        return result if saved else costs.with_borrowed_costs(result, settings, simulation.model)
 
 
 def _lives(life: LifeFlags, reading: ReadFlags) -> dict[str, Any]:
     """The lives as the library takes them. A file of lives shares two of the flags for reading."""
-    flags, path = {name: x for name, x in vars(reading).items() if x}, reading.lives
-    shared = {name: flags.pop(name, None) for name in ("time_column", "time_unit")}
-    _refuse_without_predictions(flags, "lives")
-    columns = LivesFlags(**shared, failed_column=life.failed_column, failed_value=life.failed_value)
-    if path is None:
-        _refuse(given(**vars(columns)), "describes a lives file, but --lives was not given")
-    fit = fit_for_decision(path, life.family, columns) if path else None
+    others = replace(reading, lives=None, time_column=None, time_unit=None)
+    refuse_any("flag_needs_predictions", others.given())
+    columns = LivesFlags(
+        time_column=reading.time_column,
+        time_unit=reading.time_unit,
+        failed_column=life.failed_column,
+        failed_value=life.failed_value,
+    )
+    fit = fit_for_decision(reading.lives, life.family, columns)
     return {"lives": fit, "shape": life.shape, "scale": life.scale, "family": life.family}
-
-
-def _refuse_without_predictions(flags: dict[str, Any], *but: str) -> None:
-    others = {name: value for name, value in flags.items() if name not in but}
-    _refuse(others, "is for predictions, but neither a file of them nor --predictor was given")
-
-
-def _refuse(flags: dict[str, Any], reason: str) -> None:
-    if flags:
-        raise rw.InputError(f"{as_flag(next(iter(flags)))} {reason}. Leave it out.")

@@ -1,13 +1,12 @@
 """``rulworth improve``."""
 
-import dataclasses
 from pathlib import Path
 from typing import Literal
 
 import rulworth as rw
 from rulworth._plain import given
 from rulworth.analyses.result import Result
-from rulworth.cli.costing import CheckFlags, CostFlags, data_to_cost
+from rulworth.cli.costing import CheckFlags, CostFlags, costing
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
@@ -45,12 +44,10 @@ def improve(
     target_measure
         Which of the two the target is. Default: the one that is nearer in size.
     """
-    settings = costs.keywords(simulated=file is None, model=simulation.model) | checks.keywords()
-    settings |= given(delta=delta, target_cost=target_cost, target_measure=target_measure)
     if file is None:
         if len(set(simulation.predictor or ())) > 1:
             raise rw.InputError("A simulation improves one model: name it with one --predictor.")
-        simulation = dataclasses.replace(simulation, predictor=simulation.predictor or ["pf"])
-    with data_to_cost([file] if file else [], reading, simulation) as data:
-        result = rw.improve(data, **settings)
-    return result if file else costs.with_borrowed_costs(result, settings, simulation.model)
+        simulation = simulation.of_one()
+    aim = given(delta=delta, target_cost=target_cost, target_measure=target_measure)
+    with costing([file] if file else [], costs, reading, simulation) as case:
+        return case.remarked(rw.improve(case.data, **aim, **case.costs, **checks.given()))

@@ -1,21 +1,16 @@
 """``rulworth indicator score``, ``tune`` and ``value``."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from cyclopts import Group, Parameter
-
 import rulworth as rw
 from rulworth.analyses.result import Result
+from rulworth.cli.flags import Flags, with_costs
 from rulworth.cli.output import PlotOutput
-from rulworth.cli.values import typed, with_costs
 from rulworth.io.files import check_output
 
 
-@Parameter(name="*", group=Group("The window", sort_key=10))
-@dataclass(frozen=True, kw_only=True)
-class WindowFlags:
+class WindowFlags(Flags, title="The window", sort_key=10):
     window: int | None = None
     """Samples before each event to judge. Default: 500 if it fits, else 40% of a life."""
     lead_time: int = 0
@@ -28,9 +23,7 @@ class WindowFlags:
     """How the indicator moves towards an event. Default: as the data show."""
 
 
-@Parameter(name="*", group=Group("The signal", sort_key=20))
-@dataclass(frozen=True, kw_only=True)
-class SignalFlags:
+class IndicatorFlags(Flags, title="The signal", sort_key=20):
     unit_column: str | None = None
     """The column of units, by name or position."""
     time_column: str | None = None
@@ -52,7 +45,7 @@ def score(
     /,
     *,
     judging: WindowFlags = WindowFlags(),
-    reading: SignalFlags = SignalFlags(),
+    reading: IndicatorFlags = IndicatorFlags(),
     output: PlotOutput = PlotOutput(),
 ) -> Result:
     """Measure how well an indicator foretells failures.
@@ -64,7 +57,7 @@ def score(
     file
         A table of `time`, `value`, `event` and optionally `unit`. Default: a synthetic signal.
     """
-    return rw.score_indicator(file, **vars(judging), **vars(reading))
+    return rw.score_indicator(file, **judging.given(), **reading.given())
 
 
 def tune(
@@ -74,7 +67,7 @@ def tune(
     objective: Literal["score", "correlation", "rul-rmse"] = "score",
     out: Path | None = None,
     judging: WindowFlags = WindowFlags(),
-    reading: SignalFlags = SignalFlags(),
+    reading: IndicatorFlags = IndicatorFlags(),
     output: PlotOutput = PlotOutput(),
 ) -> Result:
     """Tune a filter to an indicator, and read the RUL from it.
@@ -94,26 +87,42 @@ def tune(
     """
     if out:
         check_output(out, suffixes=(".csv", ".parquet"))
-    result = rw.tune_indicator(file, objective=objective, **vars(judging), **vars(reading))
+    result = rw.tune_indicator(file, objective=objective, **judging.given(), **reading.given())
     if out:
         result.predictions.write(out)
     return result
 
 
+class WorthFlags(Flags, title="The unit, the costs and the indicator", sort_key=10):
+    mtbur: float | None = None
+    """Mean time between unscheduled removals: the mean life."""
+    failure_cost: float | None = None
+    """The cost of an unscheduled removal."""
+    preventive_cost: float | None = None
+    """The cost of a scheduled removal."""
+    inspection_cost: float | None = None
+    """The cost of one inspection, for the strategy of inspecting. Default: 0."""
+    recall: float | None = None
+    """The share of failures that the indicator foresees."""
+    error: float | None = None
+    """The indicator's uncertainty near the end of life, as `indicator tune` gives it."""
+    slope: float | None = None
+    """The indicator's change per unit of time, as `indicator tune` gives it."""
+    confidence_factor: float | None = None
+    """How many RUL uncertainties early a unit is removed."""
+    lead_time: float | None = None
+    """The time that it takes to schedule a removal."""
+    life_value: float | None = None
+    """The value of one unit of time of unused life."""
+    interval: float | None = None
+    """The time between inspections. Without it, inspecting is not compared."""
+    inspection_effectiveness: float | None = None
+    """The share of failures that inspections prevent. Default: 1."""
+
+
 def value(
     *,
-    mtbur: float | None = None,
-    failure_cost: float | None = None,
-    preventive_cost: float | None = None,
-    inspection_cost: float | None = None,
-    recall: float | None = None,
-    error: float | None = None,
-    slope: float | None = None,
-    confidence_factor: float | None = None,
-    lead_time: float | None = None,
-    life_value: float | None = None,
-    interval: float | None = None,
-    inspection_effectiveness: float | None = None,
+    worth: WorthFlags = WorthFlags(),
     output: PlotOutput = PlotOutput(),
 ) -> Result:
     """Find what acting on an indicator saves.
@@ -123,32 +132,5 @@ def value(
 
     A flag that is left out takes the value of the paper's example, and the output says so. With
     `--mtbur`, the costs must be your own, and the life value is 0 by default.
-
-    Parameters
-    ----------
-    mtbur
-        Mean time between unscheduled removals: the mean life.
-    failure_cost
-        The cost of an unscheduled removal.
-    preventive_cost
-        The cost of a scheduled removal.
-    inspection_cost
-        The cost of one inspection, for the strategy of inspecting. Default: 0.
-    recall
-        The share of failures that the indicator foresees.
-    error
-        The indicator's uncertainty near the end of life, as `indicator tune` gives it.
-    slope
-        The indicator's change per unit of time, as `indicator tune` gives it.
-    confidence_factor
-        How many RUL uncertainties early a unit is removed.
-    lead_time
-        The time that it takes to schedule a removal.
-    life_value
-        The value of one unit of time of unused life.
-    interval
-        The time between inspections. Without it, inspecting is not compared.
-    inspection_effectiveness
-        The share of failures that inspections prevent. Default: 1.
     """
-    return rw.value_indicator(**with_costs(typed(locals())))
+    return rw.value_indicator(**with_costs(worth.given()))

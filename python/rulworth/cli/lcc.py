@@ -1,11 +1,10 @@
 """``rulworth lcc``."""
 
-import dataclasses
 from pathlib import Path
 
 import rulworth as rw
 from rulworth.analyses.result import Result
-from rulworth.cli.costing import CheckFlags, CostFlags, data_to_cost
+from rulworth.cli.costing import CheckFlags, CostFlags, costing
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
@@ -37,14 +36,7 @@ def lcc(
         says whether it costs what was expected.
     """
     saved = rw.read_rule(rule) if rule else None
-    settings = costs.keywords(
-        simulated=not files, usual=saved.costs if saved else None, model=simulation.model
-    )
-    if saved and files:
-        side, unit = reading.alarm_when or saved.alarm_when, saved.unit_of_time(reading.time_unit)
-        reading = dataclasses.replace(reading, alarm_when=side, time_unit=unit)
-    with data_to_cost(files, reading, simulation) as data:
-        result = rw.compare_costs(data, **settings, **checks.keywords(), rule=saved)
-    return (
-        result if files or saved else costs.with_borrowed_costs(result, settings, simulation.model)
-    )
+    with costing(files, costs, reading, simulation, saved) as case:
+        return case.remarked(
+            rw.compare_costs(case.data, rule=saved, **case.costs, **checks.given())
+        )

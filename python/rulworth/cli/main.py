@@ -9,10 +9,11 @@ from cyclopts import CycloptsError
 
 from rulworth._errors import InputError
 from rulworth.cli.app import app
+from rulworth.cli.flags import as_flag, check_whole
 from rulworth.cli.output import check_paths, emit
-from rulworth.cli.study import with_study
-from rulworth.cli.values import as_flag, check_whole
-from rulworth.present.terminal import progress_bars
+from rulworth.cli.study import read_study
+from rulworth.domain.remark import note
+from rulworth.present.terminal import print_remark, progress_bars
 from rulworth.words.catalogue import naming_settings
 from rulworth.words.text import printable
 
@@ -51,8 +52,20 @@ def run() -> None:
 def dispatch(words: list[str]) -> None:
     """Parse the words, run their command and print its result."""
     names, apps, rest = app.parse_commands(words)
-    if apps[-1].default_command is not None and not {"-h", "--help"} & set(rest):
-        words = [*names, *with_study(apps[-1], rest)]
+    if apps[-1].default_command is None or {"-h", "--help"} & set(rest):
+        return _run(words, [])
+    study = read_study(app, apps[-1], rest)
+    while True:
+        added = [word for its_words in study.values() for word in its_words or ()]
+        try:
+            return _run([*names, *added, *rest], [key for key in study if study[key] is None])
+        except InputError as error:
+            if error._setting is None or not study.get(error._setting):
+                raise
+            study[error._setting] = None  # the command has that flag, but not for this case
+
+
+def _run(words: list[str], passed_over: list[str]) -> None:
     command, bound, _ = app.parse_args(words, print_error=False, exit_on_error=False)
     bound.apply_defaults()
     output = bound.arguments.get("output")
@@ -64,6 +77,8 @@ def dispatch(words: list[str]) -> None:
     with progress_bars():
         result = command(*bound.args, **bound.kwargs)
     emit(result, output)
+    if passed_over:
+        print_remark(note("study_keys_passed_over", keys=passed_over))
 
 
 def _refuse(message: str) -> int:

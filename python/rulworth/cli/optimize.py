@@ -1,30 +1,24 @@
 """``rulworth optimize``."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-from cyclopts import Group, Parameter
 
 import rulworth as rw
 from rulworth._plain import given
 from rulworth.analyses.result import Result
-from rulworth.cli.costing import CheckFlags, CostFlags, data_to_cost
-from rulworth.cli.decide import decided
+from rulworth.cli.costing import CheckFlags, CostFlags, costing
+from rulworth.cli.flags import Flags, numbers, refuse_any
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.reading import ReadFlags
 from rulworth.cli.simulated import CampaignFlags
-from rulworth.cli.values import numbers
 from rulworth.domain.remark import note, warning
 
 if TYPE_CHECKING:
     from rulworth.analyses.optimize.result import Optimization
 
 
-@Parameter(name="*", group=Group("Search", sort_key=25))
-@dataclass(frozen=True, kw_only=True)
-class SearchFlags:
+class SearchFlags(Flags, title="Search", sort_key=25):
     intervals: str | None = None
     """Intervals to choose from, such as 5,10,20."""
     risks: str | None = None
@@ -34,9 +28,7 @@ class SearchFlags:
     """Folds of units in the cross-validation. Default: 10."""
 
 
-@Parameter(name="*", group=Group("Business case", sort_key=30))
-@dataclass(frozen=True, kw_only=True)
-class BusinessFlags:
+class BusinessFlags(Flags, title="Business case", sort_key=30):
     fleet_size: int | None = None
     """Units in service."""
     time_per_year: float | None = None
@@ -53,9 +45,7 @@ class BusinessFlags:
     """The name or the sign of the money, such as EUR. `--time-unit` likewise names the time."""
 
 
-@Parameter(name="*", group=Group("Putting the rule to use", sort_key=35))
-@dataclass(frozen=True, kw_only=True)
-class RuleFlags:
+class RuleFlags(Flags, title="Putting the rule to use", sort_key=35):
     save_rule: Path | None = None
     """Write the recommended rule to this TOML file, for `due`, `lcc` and `fleet`."""
     per_unit: Path | None = None
@@ -68,13 +58,14 @@ class RuleFlags:
         said = []
         if self.save_rule:
             result.rule.save(self.save_rule)
-            keep = result.advice.action == "keep"
-            said += [warning("rule_not_advised", out=self.save_rule)] if keep else []
-            said += [] if keep else [note("rule_saved", out=self.save_rule)]
+            if result.advice.action == "keep":
+                said.append(warning("rule_not_advised", out=self.save_rule))
+            else:
+                said.append(note("rule_saved", out=self.save_rule))
         if self.per_unit:
             write_list(result.per_unit, self.per_unit, result.sources)
             said.append(note("units_written", out=self.per_unit))
-        return replace(result, remarks=(*result.remarks, *said))
+        return result.with_remarks(*said)
 
 
 def optimize(
@@ -107,7 +98,12 @@ def optimize(
     except rw.InputError as error:
         if error.code != "one_decision_has_no_rate":
             raise
-        return decided(files, reading, costs, checks, search, business, use)
+    with costing(files, costs, reading, simulation) as case:  # one score and outcome for each unit
+        settings = case.costs | checks.given() | search.given() | business.given() | use.given()
+        refuse_any(
+            "one_decision_with_setting", sorted(settings.keys() - {"costs", "threshold", "folds"})
+        )
+        return rw.choose_threshold(case.data, **settings)
 
 
 def optimized(
@@ -120,7 +116,7 @@ def optimized(
     simulation: CampaignFlags,
 ) -> "Optimization":
     """The library's answer to these flags."""
-    settings = costs.keywords(simulated=not files, model=simulation.model) | checks.keywords()
+    settings = checks.given()
     if settings.pop("bins", None) is not None:
         settings["estimator"] = "binned"  # which the library refuses to tune
     settings |= given(
@@ -128,12 +124,11 @@ def optimized(
         risks=numbers("--risks", search.risks),
         folds=search.folds,
         time_unit=reading.time_unit,
-        **vars(business),
+        **business.given(),
     )
     if simulation.quantile is not None:
         if settings.keys() & {"risk", "risks"}:
             raise rw.InputError("A risk is the filter's quantile. Leave out it or --quantile.")
         settings["risks"] = ()
-    with data_to_cost(files, reading, simulation) as data:
-        result = rw.optimize(data, **settings)
-    return result if files else costs.with_borrowed_costs(result, settings, simulation.model)
+    with costing(files, costs, reading, simulation) as case:
+        return case.remarked(rw.optimize(case.data, **case.costs, **settings))

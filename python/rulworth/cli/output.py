@@ -4,16 +4,13 @@ A command is a function that takes ``output: Output`` or ``output: PlotOutput`` 
 `Result`. Its `Path` parameters are inputs, but for those named in `OUTPUTS`.
 """
 
-import dataclasses
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cyclopts import Group, Parameter
-
 from rulworth._errors import InputError
 from rulworth.analyses.result import Result
+from rulworth.cli.flags import Flags, by_name
 from rulworth.io.files import check_output
 
 OUTPUTS = {
@@ -25,12 +22,8 @@ OUTPUTS = {
     "per_unit": (".csv", ".xlsx", ".parquet"),
 }
 
-_GROUP = Group("Output", sort_key=99)
 
-
-@Parameter(name="*", group=_GROUP)
-@dataclass(frozen=True, kw_only=True)
-class Output:
+class Output(Flags, title="Output", sort_key=99):
     details: bool = False
     """Print every table and note, with more digits."""
     json: bool = False
@@ -41,16 +34,18 @@ class Output:
     """A TOML file of flags, as `key = value` lines. A flag that is typed wins."""
 
 
-@Parameter(name="*", group=_GROUP)
-@dataclass(frozen=True, kw_only=True)
-class PlotOutput(Output):
+class PlotOutput(Output, title="Output", sort_key=99):
     plot: Path | None = None
     """Draw the result to this png, svg or pdf file."""
 
 
 def check_paths(arguments: Mapping[str, Any]) -> None:
     """Refuse, before any work, an output that cannot be written or would replace a file in use."""
-    paths = list(_paths("", arguments))
+    named = by_name(arguments).items()
+    values = [
+        (name, x) for name, value in named for x in (value if type(value) is tuple else [value])
+    ]
+    paths = [(name, value) for name, value in values if isinstance(value, Path)]
     inputs = [path for name, path in paths if name not in OUTPUTS]
     outputs = [
         check_output(p, inputs=inputs, suffixes=OUTPUTS[n]) for n, p in paths if n in OUTPUTS
@@ -70,16 +65,3 @@ def emit(result: Result, output: Output) -> None:
     if output.csv:
         result.to_csv(output.csv)
     print_result(result, as_json=output.json, details=output.details)
-
-
-def _paths(name: str, value: Any) -> Iterator[tuple[str, Path]]:
-    if isinstance(value, Path):
-        yield name, value
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _paths(name, item)
-    elif isinstance(value, Mapping):
-        for key, item in value.items():
-            yield from _paths(key, item)
-    elif dataclasses.is_dataclass(value):
-        yield from _paths(name, vars(value))

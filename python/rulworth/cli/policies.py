@@ -1,23 +1,18 @@
 """``rulworth policies``."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
-
-from cyclopts import Group, Parameter
 
 import rulworth as rw
 from rulworth._plain import given
 from rulworth.analyses.result import Result
 from rulworth.cli.availability import MissionFlags
+from rulworth.cli.flags import Flags, numbers
 from rulworth.cli.output import PlotOutput
 from rulworth.cli.simulated import RandomFlags, model_from
-from rulworth.cli.values import numbers
 
 
-@Parameter(name="*", group=Group("The crack and its sensor", sort_key=10))
-@dataclass(frozen=True, kw_only=True)
-class CrackFlags:
+class CrackFlags(Flags, title="The crack and its sensor", sort_key=10):
     sigma: float | None = None
     """The scatter of the crack's growth. Default: 1.7, or the model file's."""
     wall_spread: float | None = None
@@ -30,9 +25,7 @@ class CrackFlags:
     """The time between readings. Default: 20."""
 
 
-@Parameter(name="*", group=Group("The policies", sort_key=20))
-@dataclass(frozen=True, kw_only=True)
-class PolicyFlags:
+class PolicyFlags(Flags, title="The policies", sort_key=20):
     age: float | None = None
     """When the age policy replaces a unit. Default: the 10th percentile of life."""
     safety_threshold: float | None = None
@@ -79,7 +72,9 @@ def policies(
     values
         The values to sweep, separated by commas. Default: the paper's.
     """
-    settings = given(policies=policy, **vars(crack), **vars(rules), **vars(mission), **vars(random))
+    settings = given(
+        policies=policy, **crack.given(), **rules.given(), **mission.given(), **random.given()
+    )
     fitted = model_from(model, limit)
     if sweep is not None:
         return rw.sweep_policies(sweep, fitted, values=numbers("--values", values), **settings)

@@ -56,7 +56,7 @@ def predict(
         check_output(out, suffixes=(".csv", ".parquet"))
     settings = given(limit=limit, noise=noise, particles=particles)
     settings |= given(failure_length=failure_length, length_column=length_column)
-    forecast = rw.predict_rul(file, model, **settings, **vars(random), **vars(columns))
+    forecast = rw.predict_rul(file, model, **settings, **random.given(), **columns.given())
     if out:
         forecast.write(out)
     return forecast

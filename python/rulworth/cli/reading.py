@@ -1,24 +1,17 @@
 """The flags of every command that reads predictions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
-
-from cyclopts import Group, Parameter
+from typing import TYPE_CHECKING, Literal
 
 import rulworth as rw
-from rulworth._plain import given
+from rulworth.cli.flags import Flags
 
 if TYPE_CHECKING:
     from rulworth.io.predictions.collection import Predictions
 
-_GROUP = Group("Reading a predictions file", sort_key=40)
 
-
-@Parameter(name="*", group=_GROUP)
-@dataclass(frozen=True, kw_only=True)
-class ReadFlags:
+class ReadFlags(Flags, title="Reading a predictions file", sort_key=40):
     unit_column: list[str] | None = None
     """The column of the unit's id; repeat it for an id of several columns."""
     time_column: str | None = None
@@ -62,18 +55,7 @@ class ReadFlags:
 
     def read(self, files: Sequence[Path]) -> "Predictions":
         """The predictions of all these files."""
-        options = self._typed()
+        options = self.given()
         chosen = options.pop("select", None)
         read = rw.read_predictions(*files, **options)
         return read.select(*chosen) if chosen else read
-
-    def refuse_without_file(self) -> None:
-        """Refuse flags that would have no effect, there being no predictions file."""
-        if typed := list(self._typed()):
-            raise rw.InputError(
-                f"--{typed[0].replace('_', '-')} is for reading a predictions file, but none was "
-                "given. Name the file, or leave out the flag."
-            )
-
-    def _typed(self) -> dict[str, Any]:
-        return given(**{name: value for name, value in vars(self).items() if value is not False})

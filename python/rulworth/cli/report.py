@@ -51,7 +51,7 @@ def report(
     from rulworth.present.report.page import SUFFIXES
 
     check_output(out, suffixes=SUFFIXES)
-    shop, size, fleet = given(**vars(workshop)), business.fleet_size, None
+    shop, size, fleet = workshop.given(), business.fleet_size, None
     if shop and business.time_per_year is None:  # the size is then the workshop's alone
         business = dataclasses.replace(business, fleet_size=None)
     result = optimized(files, costs, checks, search, business, reading, simulation)
@@ -63,5 +63,4 @@ def report(
         own = [each for each in fleet.remarks if each.level == "warning"]
         said = (*result.remarks, *own, note("fleet_in_report", verdict=fleet.verdict))
         result = dataclasses.replace(result, remarks=distinct(said))
-    result = use.write(result)
-    return dataclasses.replace(result, remarks=(*result.remarks, note("report_written", out=out)))
+    return use.write(result).with_remarks(note("report_written", out=out))

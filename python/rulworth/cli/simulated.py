@@ -3,21 +3,17 @@
 import contextlib
 import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
-
-from cyclopts import Group, Parameter
+from typing import TYPE_CHECKING, Literal, Self
 
 import rulworth as rw
 from rulworth._errors import refusal
 from rulworth._plain import given
+from rulworth.cli.flags import Flags
 
 if TYPE_CHECKING:
     from rulworth.degradation.campaign import Campaign
     from rulworth.domain.process import Process
-
-_GROUP = Group("Simulation", sort_key=50)
 
 
 def model_from(path: Path | None, limit: float | None) -> "Process | None":
@@ -28,18 +24,14 @@ def model_from(path: Path | None, limit: float | None) -> "Process | None":
     return model if model is None or limit is None else model.with_limit(limit)
 
 
-@Parameter(name="*", group=_GROUP)
-@dataclass(frozen=True, kw_only=True)
-class RandomFlags:
+class RandomFlags(Flags, title="Simulation", sort_key=50):
     seed: int = 0
     """One seed gives one result, on any number of threads."""
     threads: int | None = None
     """Threads to use. Default: all cores."""
 
 
-@Parameter(name="*", group=_GROUP)
-@dataclass(frozen=True, kw_only=True)
-class CampaignFlags(RandomFlags):
+class CampaignFlags(RandomFlags, title="Simulation", sort_key=50):
     model: Path | None = None
     """A model file from `fit degradation`. Default: the bogie's two-stage crack."""
     limit: float | None = None
@@ -59,14 +51,13 @@ class CampaignFlags(RandomFlags):
     scheduler: str | None = None
     """The address of a Dask scheduler to run on."""
 
-    def refuse_with_file(self) -> None:
-        """Refuse flags that a predictions file would silently leave without effect."""
-        shared = {each.name for each in dataclasses.fields(RandomFlags)}
-        if typed := [name for name in given(**vars(self)) if name not in shared]:
-            raise rw.InputError(
-                f"--{typed[0]} describes a simulation, but a predictions file was given. "
-                "Leave out one of them."
-            )
+    def of_campaign(self) -> list[str]:
+        """The flags that were set, and that only a campaign has a use for."""
+        return [name for name in self.given() if name not in ("seed", "threads")]
+
+    def of_one(self) -> Self:
+        """For a command that takes one model: by default, the particle filter."""
+        return dataclasses.replace(self, predictor=self.predictor or ["pf"])
 
     @contextlib.contextmanager
     def campaigns(self) -> Iterator[list["Campaign"]]:

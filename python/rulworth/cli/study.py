@@ -1,7 +1,12 @@
-"""``--study FILE.toml``: flags from a file, turned into the words that a user would type."""
+"""``--study FILE.toml``: flags from a file, turned into the words that a user would type.
+
+One file serves every command. Each takes the keys that apply to it, and passes over the rest.
+"""
 
 import inspect
+import itertools
 import typing
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,38 +19,53 @@ FORMAT_VERSION = 1
 _POSITIONAL = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.POSITIONAL_ONLY)
 
 
-def with_study(command: App, words: list[str]) -> list[str]:
-    """A command's words, followed by those flags of its study file that were not typed."""
-    typed = {word.partition("=")[0] for word in words if word.startswith("--")}
-    if "--study" not in typed or (path := _study_path(words)) is None:
-        return words
+def read_study(app: App, command: App, words: list[str]) -> dict[str, list[str] | None]:
+    """The words for each key of the study that was not typed; None for another command's key."""
+    if (path := _study_path(words)) is None:
+        return {}
     settings = read_toml(path)
     if (version := settings.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(
             f"{path} has version {version!r}, and this rulworth reads study files of version "
             f"{FORMAT_VERSION}. Upgrade rulworth, or correct the version."
         )
-    flags = {
-        argument.name.removeprefix("--"): argument
+    keys, own = {key.replace("-", "_"): key for key in settings}, _flags(command)
+    if len(keys) < len(settings):
+        twice = next(key for key in settings if key not in keys.values())
+        raise InputError(f"{path} has {twice} and {keys[twice.replace('-', '_')]}. Keep one.")
+    if keys.keys() - own.keys():
+        shown = {name for each in _commands(app) for name, x in _flags(each).items() if x.show}
+        for name in (name for name in keys if name not in own and name not in shown):
+            raise InputError(
+                f"{path} has the key {keys[name]!r}, which no command takes. "
+                f"Did you mean {nearest(name, shown)!r}?"
+            )
+        # An old name of this command, such as `investment`, may be another's present one.
+        own = {name: flag for name, flag in own.items() if flag.show or name not in shown}
+    typed = {word.partition("=")[0] for word in words}
+    return {
+        name: _words(own[name], settings[key], path) if name in own else None
+        for name, key in keys.items()
+        if name not in own or own[name].name not in typed
+    }
+
+
+def _commands(app: App) -> Iterator[App]:
+    for name in (name for name in app if not name.startswith("-")):
+        yield from _commands(app[name]) if app[name].default_command is None else [app[name]]
+
+
+def _flags(command: App) -> dict[str, Argument]:
+    return {
+        argument.name.removeprefix("--").replace("-", "_"): argument
         for argument in command.assemble_argument_collection()
         if argument.name.startswith("--") and argument.name != "--study"
         if not argument.children and argument.field_info.kind not in _POSITIONAL
     }
-    added: list[str] = []
-    for key, value in settings.items():
-        name = key.replace("_", "-")
-        if name not in flags:
-            raise InputError(
-                f"{path} has the key {key!r}, which this command does not take. "
-                f"Did you mean {nearest(name, flags)!r}?"
-            )
-        if f"--{name}" not in typed:
-            added += _words(flags[name], value, path)
-    return added + words
 
 
 def _study_path(words: list[str]) -> Path | None:
-    for word, following in zip(words, [*words[1:], None], strict=True):
+    for word, following in itertools.zip_longest(words, words[1:]):
         if word.startswith("--study="):
             return Path(word.removeprefix("--study="))
         if word == "--study" and following is not None:

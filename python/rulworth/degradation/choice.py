@@ -27,7 +27,7 @@ _FILTERING = Filtering(particles=500, seed=0, threads=0)
 
 
 @dataclass(frozen=True)
-class Candidate:
+class FittedLaw:
     """A law as fitted to some paths."""
 
     model: CrackModel | SignalModel
@@ -48,20 +48,20 @@ class Accuracy:
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class LawChoice:
     """The laws that fit, with the chosen one first."""
 
-    laws: list[tuple[Candidate, Accuracy | None]]
+    laws: list[tuple[FittedLaw, Accuracy | None]]
     level: float | None
     """What the units held out were predicted to reach: the limit, if most of them do."""
     age_error: float | None
     """The error of predicting the other units' mean time to that level, less the age."""
 
 
-Fitter = Callable[[Readings], Candidate | None]
+Fitter = Callable[[Readings], FittedLaw | None]
 
 
-def choose_law(paths: Readings, limit: float, names: Collection[str], fixed: Fixed) -> Choice:
+def choose_law(paths: Readings, limit: float, names: Collection[str], fixed: Fixed) -> LawChoice:
     """Fit the named laws to readings with no missing value. There may be none that fits.
 
     Of those within a standard error of the best, the first in order is chosen.
@@ -76,15 +76,15 @@ def choose_law(paths: Readings, limit: float, names: Collection[str], fixed: Fix
         with _progress.listening(None):
             laws.append((found, trial.accuracy(fit) if trial else None))
     if not trial or not (losses := [each.loss for _, each in laws if each]):
-        return Choice(laws, None, None)
+        return LawChoice(laws, None, None)
     least = min(losses, key=np.mean)
     chosen = next(law for law in laws if law[1] and _is_tied(law[1].loss - least))
     others = (law for law in laws if law is not chosen)
     ranked = sorted(others, key=lambda law: law[1].loss.mean() if law[1] else np.inf)
-    return Choice([chosen, *ranked], trial.level, trial.age_error())
+    return LawChoice([chosen, *ranked], trial.level, trial.age_error())
 
 
-def _is_double(candidate: Candidate) -> bool:
+def _is_double(candidate: FittedLaw) -> bool:
     return candidate.own_pace and isinstance(candidate.model, SignalModel)
 
 
@@ -103,14 +103,14 @@ def _fitters(limit: float, names: Collection[str], fixed: Fixed) -> Iterator[Fit
 
 def _signal(
     law: type[SignalModel], limit: float, fixed: Fixed, paths: Readings
-) -> Candidate | None:
+) -> FittedLaw | None:
     if not (fit := fit_law(law, usable(paths, limit)[0], limit, fixed)):
         return None
     remarks = (note("fitted_to_long_gaps", spacing=fit.spacing),) if fit.spacing else ()
-    return Candidate(fit.model, not fixed.alike, fit.log_likelihood, remarks)
+    return FittedLaw(fit.model, not fixed.alike, fit.log_likelihood, remarks)
 
 
-def _paris(limit: float, paths: Readings) -> Candidate | None:
+def _paris(limit: float, paths: Readings) -> FittedLaw | None:
     """The law needs lengths that rise from above 0."""
     if paths.value.min() <= 0 or limit <= np.median(paths.value[paths.is_first]):
         return None
@@ -124,7 +124,7 @@ def _paris(limit: float, paths: Readings) -> Candidate | None:
         "growth_does_not_quicken",
     )
     remarks = tuple(each for each in fit.remarks if each.code not in said_elsewhere)
-    return Candidate(fit.model, True, None, remarks)
+    return FittedLaw(fit.model, True, None, remarks)
 
 
 @dataclass(frozen=True, eq=False)

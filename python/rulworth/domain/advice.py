@@ -85,8 +85,9 @@ def advise(
     least = min(savings, key=lambda each: each.saving)
     unproven = [x for x in savings if not x.saving_interval or x.saving_interval[0] <= hurdle]
     lacking = 0 if failures is None else max(FEWEST_FAILURES - failures, 0)
-    is_likely = least.saving > hurdle and not least.is_tie
-    action: Action = "keep" if not is_likely else "try" if unproven or lacking else "use"
+    action: Action = "try" if unproven or lacking else "use"
+    if least.saving <= hurdle or least.is_tie:
+        action = "keep"
     more = None
     if action == "try" and failures and all(each.saving_interval for each in unproven):
         more = max([lacking, *(_more_failures(each, failures, hurdle) for each in unproven)])

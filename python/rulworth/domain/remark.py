@@ -1,8 +1,8 @@
 """Warnings and notes, as a code and its values. Their sentences are in ``words/messages``."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 from rulworth._plain import DETAIL
 from rulworth.words.catalogue import sentence
@@ -71,6 +71,10 @@ class Remarked:
     """The warnings and notes, each with a `code`, a `level` and a `text`."""
     sources: tuple[str, ...] = field(default=(), metadata=DETAIL)
     """The files that were read, which no output may replace."""
+
+    def with_remarks(self, *remarks: Remark) -> Self:
+        """The same, with these remarks after its own."""
+        return replace(self, remarks=(*self.remarks, *remarks))
 
     @property
     def warnings(self) -> tuple[str, ...]:

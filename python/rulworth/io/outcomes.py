@@ -29,27 +29,27 @@ _KEY_FOR_ZERO = re.compile(r"0\s*[=:](?!\s*no\s*($|[,;/)]))|[=:]\s*0", re.IGNORE
 """A heading that gives 0 a meaning of its own, as in "status (0 = failed)"."""
 
 
-class Labels(NamedTuple):
+class ColumnLabels(NamedTuple):
     """A column as its distinct labels, in order of appearance, and each row's place among them."""
 
     names: list[str]
     codes: Ints
 
-    def take(self, rows: Ints) -> "Labels":
+    def take(self, rows: Ints) -> "ColumnLabels":
         """Those of these rows."""
-        return Labels(self.names, self.codes[rows])
+        return ColumnLabels(self.names, self.codes[rows])
 
     def among(self, spellings: Collection[str]) -> Bools:
         """Whether each row's label has one of these spellings."""
         return np.array([spelling(name) in spellings for name in self.names], bool)[self.codes]
 
 
-def labels_of(sheet: Sheet, name: str) -> Labels:
+def labels_of(sheet: Sheet, name: str) -> ColumnLabels:
     """A column's labels, with a blank as "". Those that differ only in case are one."""
     codes = numbered(sheet.frame[name])
     written = as_labels(sheet.frame[name].gather(firsts(codes)))
     alike = numbered(written.str.to_lowercase())
-    return Labels(written.gather(firsts(alike)).to_list(), alike[codes])
+    return ColumnLabels(written.gather(firsts(alike)).to_list(), alike[codes])
 
 
 def looks_like_outcomes(sheet: Sheet, name: str) -> bool:

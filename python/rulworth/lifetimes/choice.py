@@ -15,7 +15,7 @@ CLEARLY_BETTER = 4.0
 """A family whose AIC is within this much of the best is close to it."""
 
 
-class Candidate(NamedTuple):
+class FittedLife(NamedTuple):
     """A fitted life, under the name of its family, or of its modes' families."""
 
     name: str
@@ -40,17 +40,17 @@ def in_family(fits: Sequence[FamilyLife], name: str) -> FamilyLife:
     return min(fits, key=lambda each: (each.family.name != name, each.mean == math.inf))
 
 
-def candidate(fits_by_mode: Sequence[Sequence[FamilyLife]], name: str) -> Candidate:
+def candidate(fits_by_mode: Sequence[Sequence[FamilyLife]], name: str) -> FittedLife:
     """The life with each mode in this family; in its own best, where it has no such fit."""
     modes = tuple(in_family(fits, name) for fits in fits_by_mode)
     names = dict.fromkeys(mode.family.name for mode in modes)
     life = CompetingRisks(modes) if len(modes) > 1 else modes[0]
-    return Candidate(
+    return FittedLife(
         name if name in names else " and ".join(names), life, sum(x.aic for x in modes)
     )
 
 
-def close_to_best(fits_by_mode: Sequence[Sequence[FamilyLife]]) -> list[Candidate]:
+def close_to_best(fits_by_mode: Sequence[Sequence[FamilyLife]]) -> list[FittedLife]:
     """The best life, and those that the records can hardly tell from it."""
     found = {(each := candidate(fits_by_mode, name)).aic: each for name in (*FAMILIES, BEST)}
     finite = [found[aic] for aic in sorted(found) if found[aic].life.mean < math.inf]

@@ -108,7 +108,7 @@ def age_at(lives: Floats, share: float) -> float:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Outcome:
+class MissionOutcome:
     """A policy's means over missions, each with its standard error."""
 
     unavailability: float
@@ -132,7 +132,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Sums:
+class MissionSums:
     """One policy's sums over missions of the products of their terms, and its missions down."""
 
     products: Floats
@@ -161,7 +161,7 @@ class Sums:
         ratio = self.mean(above)[0] / divisor
         return ratio, self.mean(above - ratio * below)[1] / divisor
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> MissionOutcome:
         count = self.products[-1, -1]
         share = self.down / count
         terms = {"unavailability": DOWNTIME, "failures": FAILURES, "preventive": PREVENTIVE}
@@ -169,10 +169,10 @@ class Sums:
         for name, term in terms.items():
             means[name], means[f"{name}_se"] = self.mean(term)
         error = np.sqrt(share * (1 - share) / (count - 1))
-        return Outcome(**means, over_time=share, over_time_se=error)
+        return MissionOutcome(**means, over_time=share, over_time_se=error)
 
 
-def traces(times: Floats, outcomes: Mapping[str, Outcome]) -> dict[str, Floats]:
+def traces(times: Floats, outcomes: Mapping[str, MissionOutcome]) -> dict[str, Floats]:
     """The columns of a table of unavailability over time."""
     columns = {"time": times}
     for name, outcome in outcomes.items():
@@ -180,7 +180,9 @@ def traces(times: Floats, outcomes: Mapping[str, Outcome]) -> dict[str, Floats]:
     return columns
 
 
-def is_clearly_less(first: Outcome, second: Outcome, measure: str = "unavailability") -> bool:
+def is_clearly_less(
+    first: MissionOutcome, second: MissionOutcome, measure: str = "unavailability"
+) -> bool:
     """By more than two standard errors of the difference, were the two independent."""
     error = math.hypot(getattr(first, f"{measure}_se"), getattr(second, f"{measure}_se"))
     return bool(getattr(first, measure) < getattr(second, measure) * (1 - 1e-9) - 2 * error)

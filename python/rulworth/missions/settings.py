@@ -1,13 +1,25 @@
 """A mission's settings, with the papers' times for those that were not given."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from rulworth import _validate
 from rulworth.degradation import settings
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.missions.engine import Missions
+
+
+@dataclass(frozen=True, kw_only=True)
+class MissionRequest:
+    """A mission as a user gave it. `estimate_availability` and `compare_policies` describe each."""
+
+    interval: float | None
+    age: float | None
+    horizon: float | None
+    preventive_time: float | None
+    corrective_time: float | None
+    missions: int
+    seed: int
+    threads: int | None
 
 
 @dataclass
@@ -21,7 +33,8 @@ class Defaults:
 
     @property
     def remarks(self) -> list[Remark]:
-        return self._warnings + [note("times_scaled", times=self._times)] * bool(self._times)
+        scaled = [note("times_scaled", times=self._times)] if self._times else []
+        return self._warnings + scaled
 
     def time(self, name: str, given: float | None, paper: float, least: float = 0) -> float:
         """The time given, else the paper's in proportion to the mean life, to two digits."""
@@ -33,12 +46,14 @@ class Defaults:
         self._times.append(note("scaled_time", name=name, time=time))
         return time
 
-    def missions(self, given: Mapping[str, Any], horizon: float) -> Missions:
+    def missions(self, given: MissionRequest, horizon: float) -> Missions:
         """Both papers take 100 for a planned replacement, and twice that after a failure."""
         preventive, corrective = (
             None if time is None else _validate.non_negative(f"{name} time", time)
-            for name in ("preventive", "corrective")
-            for time in [given[f"{name}_time"]]
+            for name, time in (
+                ("preventive", given.preventive_time),
+                ("corrective", given.corrective_time),
+            )
         )
         planned = self._scaled(100)
         if self.scale is not None and corrective is not None:
@@ -46,12 +61,12 @@ class Defaults:
         elif self.scale is not None and preventive is not None:
             planned = preventive
         missions = Missions(
-            count=_validate.whole("number of missions", given["missions"], least=2, most=10**8),
-            horizon=self.time("horizon", given["horizon"], horizon),
+            count=_validate.whole("number of missions", given.missions, least=2, most=10**8),
+            horizon=self.time("horizon", given.horizon, horizon),
             preventive_time=planned if preventive is None else preventive,
             corrective_time=2 * planned if corrective is None else corrective,
-            seed=settings.seed(given["seed"]),
-            threads=settings.threads(given["threads"]),
+            seed=settings.seed(given.seed),
+            threads=settings.threads(given.threads),
         )
         if self.scale is not None and None in (preventive, corrective):
             self._warnings.append(warning("repair_times_assumed", **vars(missions)))

@@ -35,11 +35,9 @@ def print_result(result: Result, *, as_json: bool, details: bool = False) -> Non
         tables = result.tables() if details else [shortened(result.summary())]
         print(as_text(result.verdict, tables, width))
     sys.stdout.flush()
-    for warning in result.warnings:
-        _remark(f"Warning: {warning}")
-    for each in () if as_json else result.remarks:
-        if each.level == "note" and (details or not _is_routine(each)):
-            _remark(f"Note: {each.text}")
+    for each in sorted(result.remarks, key=lambda remark: remark.level == "note"):
+        if each.level == "warning" or (not as_json and (details or not _is_routine(each))):
+            print_remark(each)
 
 
 def _is_routine(remark: Remark) -> bool:
@@ -48,8 +46,9 @@ def _is_routine(remark: Remark) -> bool:
     return remark.code in _ROUTINE
 
 
-def _remark(text: str) -> None:
+def print_remark(remark: Remark) -> None:
     """Broken between words on a terminal, and on one line for a program."""
+    text = f"{remark.level.capitalize()}: {remark.text}"
     width = min(shutil.get_terminal_size().columns, WIDTH)
     print(wrapped(text, width) if sys.stderr.isatty() else printable(text), file=sys.stderr)
 

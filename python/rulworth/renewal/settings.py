@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, Self, TypeAlias
 
 from rulworth._errors import refusal
-from rulworth._plain import INLINE
+from rulworth._plain import INLINE, or_else
 from rulworth._types import Floats
 from rulworth._validate import non_negative, one_of, positive, whole
 from rulworth.domain.checks import ROUNDING
@@ -146,16 +146,15 @@ class Request:
             trigger = Trigger(schedule.interval, self.risk)
         else:
             trigger = self._shared_trigger(sources, schedule.interval)
-        response = Response(0 if self.lead_time is None else self.lead_time, self.confirm_window)
-        estimator: Estimator = "exact" if self.estimator is None else self.estimator
+        response = Response(or_else(self.lead_time, 0.0), self.confirm_window)
         settings = Settings(
             rule=Rule(schedule, trigger, response),
             horizon=horizon,
             costs=checked_costs(first.default_costs if self.costs is None else self.costs),
-            estimator="window" if first.is_window else estimator,
+            estimator="window" if first.is_window else or_else(self.estimator, "exact"),
             bins=self.bins,
             steps=self.steps,
-            discount_rate=0 if self.discount_rate is None else self.discount_rate,
+            discount_rate=or_else(self.discount_rate, 0.0),
             current_age=self.current_age,
         )
         for source in sources:

@@ -16,7 +16,7 @@ from rulworth.renewal.renewals import Renewals
 from rulworth.renewal.settings import Settings
 from rulworth.tuning.tail import Tail
 
-Estimate = TypeVar("Estimate")
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +93,9 @@ def units_by_row(count: Floats, folds: Ints) -> Floats:
     return np.asarray(count.sum() - np.array([0, *left_out]))
 
 
-def by_fold(
-    replay: Replay, folds: Ints, estimate: Callable[[Replay], Estimate]
-) -> list[Estimate | None]:
+def by_fold(replay: Replay, folds: Ints, estimate: Callable[[Replay], Found]) -> list[Found | None]:
     """For each row of a `Curve`; None where there is no estimate without the fold."""
-    found: list[Estimate | None] = [estimate(replay)]
+    found: list[Found | None] = [estimate(replay)]
     for fold in range(folds.max() + 1):
         rest = replay.take(folds != fold)
         try:

@@ -79,10 +79,17 @@ class Tail:
         posterior = softmax(fit - ((_SHAPES - _SHAPE_PRIOR_MEAN) / _SHAPE_PRIOR_SD) ** 2 / 2)
         likely = posterior > _UNLIKELY
         shapes, scales = (x[likely] for x in np.broadcast_arrays(_SHAPES, _SCALES * scale))
-        law = shapes, scales, posterior[likely] / posterior[likely].sum()
-        units = min(len(excess), len(warned))
-        highest, top = float(warned[-1]), max(top, saved[-1] + step)
-        return cls(critical, start, highest, top, units, *law, 1 / len(critical))
+        return cls(
+            critical=critical,
+            start=start,
+            highest=float(warned[-1]),
+            top=max(top, saved[-1] + step),
+            units=min(len(excess), len(warned)),
+            shapes=shapes,
+            scales=scales,
+            posterior=posterior[likely] / posterior[likely].sum(),
+            weight=1 / len(critical),
+        )
 
     def weighed(self, threshold: float, failures: float) -> Self:
         """The same, for a fleet with this estimated share of failures at a threshold.
@@ -105,14 +112,16 @@ class Tail:
 
     def unseen(self, thresholds: Floats, seen: Floats) -> Floats:
         """How much more often new units will fail at each threshold than the share `seen`."""
-        inside, fitted = thresholds >= self.start, np.zeros(len(thresholds))
-        fitted[inside] = self.units * self.posterior @ self._survival(thresholds[inside])
+        inside, from_law = thresholds >= self.start, np.zeros(len(thresholds))
+        from_law[inside] = self.units * self.posterior @ self._survival(thresholds[inside])
+        # The units with no sign that some threshold would save are taken to lie more evenly.
         hopeless = np.sum(self.critical == np.inf)
-        unwarned = self.unwarned - hopeless
-        evenly = np.interp(thresholds, [self.highest, self.top], [unwarned, 0])
+        savable = self.unwarned - hopeless
+        evenly = np.interp(thresholds, [self.highest, self.top], [savable, 0])
         as_seen = self._above(np.maximum(thresholds, self.highest)) - hopeless
-        spread = (evenly - as_seen) * _EVEN_SPREAD / (_EVEN_SPREAD + unwarned)
-        return np.asarray((fitted + spread) * self.weight - seen * (1 - self.counted(thresholds)))
+        evened_out = (evenly - as_seen) * _EVEN_SPREAD / (_EVEN_SPREAD + savable)
+        replaced_by_law = seen * (1 - self.counted(thresholds))
+        return np.asarray((from_law + evened_out) * self.weight - replaced_by_law)
 
     def drawn_failures(self, threshold: float, random: np.random.Generator, draws: int) -> Floats:
         """Draws of the chance of a failure from the fitted law, at a threshold within the tail."""
@@ -145,16 +154,17 @@ def _unwarned(rising: Floats, step: float, top: float) -> int:
         return 0
     scale = min(float(np.median(excess)), max(float(start - rising[len(rising) // 4]), step))
     span = max(top - start, excess[-1], 4 * scale) / scale
-    levels, count = np.unique(np.round(np.log(excess / scale).clip(-3), 1), return_counts=True)
-    mixed = np.minimum(_UNWARNED * len(rising) / len(excess), 0.9)[:, None, None, None]
-    bulk = np.exp(_log_density(np.exp(levels), _BULK_SHAPES, _BULK_SCALES))
-    density = np.maximum((1 - mixed) * bulk + mixed / span, np.finfo(float).tiny)
-    fit = np.log(density) @ count * min(_MOST_EVIDENCE / len(excess), 1)
-    prior = (
-        np.log(_UNWARNED_PRIOR)[:, None, None] - (_BULK_SHAPES[..., 0] / _BULK_SHAPE_SD) ** 2 / 2
-    )
-    chance = np.einsum("abc,abcd->d", softmax(fit + prior), mixed / span / density)
-    return int(count[np.logical_and.accumulate(chance[::-1] > 0.5)[::-1]].sum())
+    log_levels, count = np.unique(np.round(np.log(excess / scale).clip(-3), 1), return_counts=True)
+    # The axes are the share with no sign, the tail's shape, its scale, and the level of excess.
+    no_sign = np.minimum(_UNWARNED * len(rising) / len(excess), 0.9)[:, None, None, None]
+    tail = np.exp(_log_density(np.exp(log_levels), _BULK_SHAPES, _BULK_SCALES))
+    density = np.maximum((1 - no_sign) * tail + no_sign / span, np.finfo(float).tiny)
+    log_likelihood = np.log(density) @ count * min(_MOST_EVIDENCE / len(excess), 1)
+    shape_prior = -((_BULK_SHAPES[..., 0] / _BULK_SHAPE_SD) ** 2) / 2
+    posterior = softmax(log_likelihood + np.log(_UNWARNED_PRIOR)[:, None, None] + shape_prior)
+    chance_of_no_sign = np.tensordot(posterior, no_sign / span / density, axes=3)
+    from_the_top = np.logical_and.accumulate(chance_of_no_sign[::-1] > 0.5)
+    return int(count[::-1][from_the_top].sum())
 
 
 def _log_survival(excess: Floats, shapes: Floats, scales: Floats) -> Floats:

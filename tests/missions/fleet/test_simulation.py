@@ -9,7 +9,7 @@ import pytest
 
 from rulworth.missions.fleet.population import Population
 from rulworth.missions.fleet.search import lowest
-from rulworth.missions.fleet.simulation import Replications, Scenario, mean_and_error
+from rulworth.missions.fleet.simulation import FleetScenario, Replications, mean_and_error
 from rulworth.missions.fleet.workshop import Workshop
 from tests.missions.fleet.simpy_fleet import Fleet
 
@@ -30,7 +30,7 @@ def made_up_units(count=500):
 def scenario(shop=BUSY, *, alarms=True, **policy):
     life, alarm = made_up_units()
     alarm = alarm if alarms else np.full(len(life), np.inf)
-    return Scenario(
+    return FleetScenario(
         population=Population(life, alarm, 0 * life, 0 * life + 1), workshop=shop, **policy
     )
 
@@ -75,7 +75,9 @@ def test_a_large_fleet_of_like_units_is_in_its_steady_state():
     """They would stay in step for ever, if they started together."""
     alike = Population(*np.array([[100.0], [np.inf], [0.0], [1.0]]))
     shop = Workshop(fleet_size=1000, corrective_time=10)
-    (totals,) = dataclasses.replace(FEW, count=2).run([Scenario(population=alike, workshop=shop)])
+    (totals,) = dataclasses.replace(FEW, count=2).run(
+        [FleetScenario(population=alike, workshop=shop)]
+    )
     assert totals.down == pytest.approx(10 / 110, rel=2e-3)
 
 

@@ -79,7 +79,8 @@ class Metrics:
             over_accuracy=tidy(errors.over_accuracy, 1),
             over_spread=tidy(errors.over_spread, 0),
         )
-        warnings = [warning("overestimates_boundless")] * bool(np.isinf(errors.over_accuracy).any())
+        is_boundless = np.isinf(errors.over_accuracy).any()
+        warnings = [warning("overestimates_boundless")] if is_boundless else []
         if (fewest := int(errors.rows.min())) < 30:
             warnings.append(warning("part_of_life_sparse", rows=fewest))
         return metrics, warnings

@@ -3,7 +3,7 @@
 from typing import Any
 
 from rulworth.analyses.availability.alarms import OverLife
-from rulworth.analyses.availability.model import AvailabilityModel
+from rulworth.analyses.availability.model import AvailabilityModel, AvailabilityRequest
 from rulworth.analyses.availability.record import check_failures
 from rulworth.analyses.availability.result import Availability
 from rulworth.domain.costs import Costs
@@ -72,7 +72,28 @@ def estimate_availability(
     missions, seed, threads
         The missions to simulate. One seed gives one result, on any number of threads.
     """
-    model = AvailabilityModel.of(data, locals())
+    request = AvailabilityRequest(
+        accuracy=accuracy,
+        false_positive=false_positive,
+        spread=spread,
+        over_accuracy=over_accuracy,
+        over_spread=over_spread,
+        bins=bins,
+        alarm_steps=alarm_steps,
+        lead_steps=lead_steps,
+        detection_delay=detection_delay,
+        costs=costs,
+        downtime_cost=downtime_cost,
+        interval=interval,
+        age=age,
+        horizon=horizon,
+        preventive_time=preventive_time,
+        corrective_time=corrective_time,
+        missions=missions,
+        seed=seed,
+        threads=threads,
+    )
+    model = AvailabilityModel.of(data, request)
     baselines, (predicted,) = model.simulate([model.metrics])
     outcomes, too_hopeful = predicted | baselines, check_failures(model, predicted)
     return Availability(

@@ -1,8 +1,8 @@
 """Missions in which alarms come with the chances that a predictor's metrics imply."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from rulworth import _core, _validate
 from rulworth._errors import refusal
 from rulworth._types import Floats
-from rulworth.analyses.availability.alarms import Metrics
+from rulworth.analyses.availability.alarms import Metrics, OverLife
 from rulworth.degradation import settings
 from rulworth.degradation.cracks import Law, TwoStageCrack, law_of, simulate_lives
 from rulworth.domain.costs import Costs, checked_costs, swapped_costs
@@ -21,9 +21,9 @@ from rulworth.io.predictions.collection import Predictions
 from rulworth.io.predictions.read import read_predictions
 from rulworth.lifetimes.from_scipy import is_distribution
 from rulworth.missions import engine
-from rulworth.missions.engine import Missions, Outcome, Sums, WalledCrack
+from rulworth.missions.engine import MissionOutcome, Missions, MissionSums, WalledCrack
 from rulworth.missions.lives import LifeSource, delays_of
-from rulworth.missions.settings import Defaults
+from rulworth.missions.settings import Defaults, MissionRequest
 
 MOST_PREDICTIONS = 1_000_000
 """In the longest life."""
@@ -34,13 +34,30 @@ _BOGIE_LIFE = 772
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class CostedOutcome(Outcome):
+class CostedOutcome(MissionOutcome):
     cost: float | None
     """Of a mission's failures, preventive actions and downtime; None where no costs are known."""
     cost_se: float | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class AvailabilityRequest(MissionRequest):
+    """The arguments of `estimate_availability`."""
+
+    accuracy: OverLife | None
+    false_positive: OverLife | None
+    spread: OverLife | None
+    over_accuracy: OverLife | None
+    over_spread: OverLife | None
+    bins: int | None
+    alarm_steps: int
+    lead_steps: int
+    detection_delay: Any
+    costs: Costs | None
+    downtime_cost: float | None
+
+
+@dataclass(frozen=True, eq=False)
 class Timing:
     """When predictions start and recur, and how an alarm leads to a stop."""
 
@@ -75,27 +92,22 @@ class AvailabilityModel(Remarked):
     downtime_cost: float | None
 
     @classmethod
-    def of(cls, data: Any, keywords: Mapping[str, Any]) -> Self:
-        """From the arguments of `estimate_availability`."""
-        timing = Timing(**{each.name: keywords[each.name] for each in fields(Timing)})
-        given = {name: keywords[name] for name in vars(Metrics()) if keywords[name] is not None}
-        age, bins, threads = (
-            keywords["age"],
-            keywords["bins"],
-            settings.threads(keywords["threads"]),
-        )
+    def of(cls, data: Any, request: AvailabilityRequest) -> Self:
+        given = {name: x for name in vars(Metrics()) if (x := getattr(request, name)) is not None}
+        age, bins, interval = request.age, request.bins, request.interval
+        threads = settings.threads(request.threads)
         file = _predictions_in(data, list(given), bins)
         remarks = list(file.remarks if file else ())
         if record := file.models[0] if file else None:
-            source = LifeSource.recorded(record, timing.interval)
+            source = LifeSource.recorded(record, interval)
             metrics, sparse = Metrics.measured(record, 4 if bins is None else bins)
             remarks += [*sparse, note("metrics_from_file", units=len(record.units))]
-            if timing.interval is None:
-                timing = replace(timing, interval=record.row_spacing)
-                remarks.append(note("mission_interval_from_rows", interval=timing.interval))
-            if keywords["horizon"] is None:
-                keywords = {**keywords, "horizon": float(f"{10 * source.mean:.2g}")}
-                remarks.append(note("horizon_from_lives", horizon=keywords["horizon"]))
+            if interval is None:
+                interval = record.row_spacing
+                remarks.append(note("mission_interval_from_rows", interval=interval))
+            if request.horizon is None:
+                request = replace(request, horizon=float(f"{10 * source.mean:.2g}"))
+                remarks.append(note("horizon_from_lives", horizon=request.horizon))
         else:
             source, metrics = _source_of(data, threads), Metrics().updated(**given)
         is_bogie = source.crack == WalledCrack(TwoStageCrack()._law())
@@ -103,11 +115,12 @@ class AvailabilityModel(Remarked):
         if age is None and not is_bogie:
             age = source.age_at(0.1, threads)
             remarks.append(note("age_from_lives", age=age))
-        timing = replace(timing, interval=defaults.time("interval", timing.interval, 10))
-        missions = defaults.missions(keywords, horizon=2900)
+        interval = defaults.time("interval", interval, 10)
+        timing = Timing(request.alarm_steps, request.lead_steps, interval, request.detection_delay)
+        missions = defaults.missions(request, horizon=2900)
         remarks += [*missions.check_length(source.mean), *source.remarks]
         remarks += [*delays_of(timing.detection_delay)[1], *defaults.remarks]
-        costs, downtime_cost, assumed = _costs(keywords, defaults.scale, is_file=bool(file))
+        costs, downtime_cost, assumed = _costs(request, defaults.scale, is_file=bool(file))
         return cls(
             source=source,
             record=record,
@@ -167,9 +180,9 @@ class AvailabilityModel(Remarked):
             width,
             self.missions.progress("Missions"),
         )
-        return [self._costed(each) for each in Sums.of_each(*sums)]
+        return [self._costed(each) for each in MissionSums.of_each(*sums)]
 
-    def _costed(self, sums: Sums) -> CostedOutcome:
+    def _costed(self, sums: MissionSums) -> CostedOutcome:
         cost = error = None
         if self.costs:
             idle = (self.downtime_cost or 0) * self.missions.horizon * engine.DOWNTIME
@@ -208,10 +221,10 @@ def _source_of(data: Any, threads: int) -> LifeSource:
 
 
 def _costs(
-    keywords: Mapping[str, Any], scale: float | None, *, is_file: bool
+    request: AvailabilityRequest, scale: float | None, *, is_file: bool
 ) -> tuple[Costs | None, float | None, list[Remark]]:
     """The costs of actions and of downtime, and notes. The paper's never stand in for a file's."""
-    costs, downtime = keywords["costs"], keywords["downtime_cost"]
+    costs, downtime = request.costs, request.downtime_cost
     if costs is not None and checked_costs(costs).inspection:
         raise refusal("inspection_cost_unused")
     if downtime is not None:

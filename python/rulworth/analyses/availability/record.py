@@ -10,7 +10,7 @@ from rulworth.analyses.availability.model import AvailabilityModel, Timing
 from rulworth.domain.checks import ROUNDING, is_alarm, watched_to_failure
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark, warning
-from rulworth.missions.engine import Outcome
+from rulworth.missions.engine import MissionOutcome
 
 _UNLIKELY = 0.01
 
@@ -20,7 +20,9 @@ def check_margin(timing: Timing) -> list[Remark]:
     return [] if timing.lead_steps < timing.alarm_steps else [warning("no_alarm_margin")]
 
 
-def check_failures(model: AvailabilityModel, outcomes: Mapping[str, Outcome]) -> list[Remark]:
+def check_failures(
+    model: AvailabilityModel, outcomes: Mapping[str, MissionOutcome]
+) -> list[Remark]:
     """Also warn where more of the file's units went unwarned than the model's failures allow."""
     warnings = check_margin(model.timing)
     if model.record is None:

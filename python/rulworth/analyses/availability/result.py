@@ -20,7 +20,7 @@ _percent = partial(percent, digits=4)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class _Study(Result):
+class _OverMissions(Result):
     corrective: CostedOutcome
     scheduled: CostedOutcome
     settings: Mapping[str, float | None]
@@ -32,7 +32,7 @@ class _Study(Result):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Availability(_Study):
+class Availability(_OverMissions):
     """Maintenance by predictions, beside running to failure and replacement at a fixed age."""
 
     chebyshev: CostedOutcome
@@ -102,7 +102,7 @@ class SweepRow:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class AvailabilitySweep(_Study):
+class AvailabilitySweep(_OverMissions):
     sweep: str
     rows: tuple[SweepRow, ...]
     times: Floats = field(metadata=DETAIL, repr=False)
@@ -156,7 +156,7 @@ class Need:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class AvailabilityMap(_Study):
+class AvailabilityMap(_OverMissions):
     required_availability: float
     needs: tuple[Need, ...]
     points: tuple[MapPoint, ...] = field(repr=False)

@@ -11,7 +11,7 @@ from rulworth import _progress, _validate
 from rulworth._errors import refusal
 from rulworth.analyses.availability.alarms import Metrics
 from rulworth.analyses.availability.api import estimate_availability
-from rulworth.analyses.availability.model import AvailabilityModel
+from rulworth.analyses.availability.model import AvailabilityModel, AvailabilityRequest
 from rulworth.analyses.availability.record import check_failures, check_margin
 from rulworth.analyses.availability.result import (
     AvailabilityMap,
@@ -60,7 +60,7 @@ def sweep_availability(
     keywords = keywords_of(estimate_availability, settings)
     if name in ("lead_steps", "alarm_steps"):  # any value that the other one allows
         keywords[name] = 1 if name == "lead_steps" else keywords["lead_steps"]
-    model = AvailabilityModel.of(data, keywords)
+    model = AvailabilityModel.of(data, AvailabilityRequest(**keywords))
     tried = swept_values(_default_values(name, model) if values is None else values)
     if name in _TIMINGS:
         rows, warnings = [], []
@@ -109,7 +109,9 @@ def map_availability(
         required_availability = _validate.share("required availability", required_availability)
     if given := [name for name in (*vars(Metrics()), "bins") if settings.get(name) is not None]:
         raise refusal("map_sets_metrics", name=given[0])
-    model = AvailabilityModel.of(data, keywords_of(estimate_availability, settings))
+    model = AvailabilityModel.of(
+        data, AvailabilityRequest(**keywords_of(estimate_availability, settings))
+    )
     model = replace(model, missions=replace(model.missions, points=0))
     grid = list(itertools.product(MAP_FALSE_POSITIVES, MAP_ACCURACIES, MAP_SPREADS))
     predictors = [Metrics(false_positive=(f,), accuracy=(a,), spread=(s,)) for f, a, s in grid]

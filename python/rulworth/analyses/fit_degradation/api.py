@@ -9,7 +9,7 @@ from rulworth import _progress, _validate
 from rulworth._errors import refusal
 from rulworth.analyses.fit_degradation.diagnostics import check_fit, check_paths, refuse_unfit
 from rulworth.analyses.fit_degradation.result import DegradationFit, GroupFit, LawFit
-from rulworth.degradation.choice import Accuracy, Candidate, choose_law
+from rulworth.degradation.choice import Accuracy, FittedLaw, choose_law
 from rulworth.degradation.cracks import simulate_lives
 from rulworth.degradation.groups import separating_column
 from rulworth.degradation.laws.model import Fixed
@@ -193,7 +193,7 @@ def _fit(
     return fit, [*remarks, *said]
 
 
-def _law_fit(candidate: Candidate, accuracy: Accuracy | None, mean_life: float) -> LawFit:
+def _law_fit(candidate: FittedLaw, accuracy: Accuracy | None, mean_life: float) -> LawFit:
     means = {name: float(x.mean()) for name, x in vars(accuracy).items()} if accuracy else {}
     return LawFit(
         name=candidate.model.law,

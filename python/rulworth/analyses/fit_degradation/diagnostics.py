@@ -7,7 +7,7 @@ from scipy.special import chdtr
 
 from rulworth._errors import InputError, refusal
 from rulworth._types import Floats
-from rulworth.degradation.choice import FEWEST_HELD_OUT, Candidate, Choice
+from rulworth.degradation.choice import FEWEST_HELD_OUT, FittedLaw, LawChoice
 from rulworth.degradation.crossings import crossing_times, farthest
 from rulworth.degradation.laws.fit import FEWEST_CHANGES, usable
 from rulworth.degradation.laws.model import SignalModel
@@ -46,7 +46,7 @@ def refuse_unfit(paths: Readings, limit: float) -> InputError | None:
     )
 
 
-def check_paths(paths: Readings, limit: float, chosen: Candidate) -> Iterator[Remark]:
+def check_paths(paths: Readings, limit: float, chosen: FittedLaw) -> Iterator[Remark]:
     """What a signal's fit left out, and where the paths stray from its form."""
     if not isinstance(model := chosen.model, SignalModel):
         return
@@ -81,7 +81,7 @@ def _shape(paths: Readings, time_exponent: float) -> Iterator[Remark]:
             yield warning("paths_stray_from_law", age=age, share=size.max())
 
 
-def check_fit(paths: Readings, choice: Choice, each: list[Floats]) -> Iterator[Remark]:
+def check_fit(paths: Readings, choice: LawChoice, each: list[Floats]) -> Iterator[Remark]:
     """How far the life rests on the law's form, and how badly the law predicted.
 
     `each` has the simulated lives of each law.

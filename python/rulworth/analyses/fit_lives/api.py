@@ -7,11 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rulworth._plain import given
 from rulworth.analyses.fit_lives.parts import fit_groups, fit_modes, trend_of, weibull_shape
 from rulworth.analyses.fit_lives.result import FamilyFit, LifeFit
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io.columns import Column
-from rulworth.io.lives.read import Choices, Lives, read_lives
+from rulworth.io.lives.read import Lives, LivesChoices, read_lives
 from rulworth.io.tables.read import Source
 from rulworth.lifetimes.choice import BEST, CLEARLY_BETTER, family_named, in_family
 from rulworth.lifetimes.families import FAMILIES, WEIBULL
@@ -75,10 +76,22 @@ def fit_lives(
     unit_column
         The unit of a repair log, in which the ages are the unit's own at each event.
     """
-    given = {name: value for name, value in locals().items() if value is not None}
-    columns = {name[:-7]: value for name, value in given.items() if name.endswith("_column")}
+    columns = given(
+        time=time_column,
+        failed=failed_column,
+        count=count_column,
+        entry=entry_column,
+        lower=lower_column,
+        upper=upper_column,
+        start=start_column,
+        end=end_column,
+        running=running_column,
+        mode=mode_column,
+        group=group_column,
+        unit=unit_column,
+    )
     asked = None if family is None else family_named(family, BEST)
-    data = read_lives(lives, Choices(columns, failed_value, as_of, time_unit, group))
+    data = read_lives(lives, LivesChoices(columns, failed_value, as_of, time_unit, group))
     result = _fit(data, asked, grouped=group_column is not None)
     remarks = (*data.remarks, *_of_records(result, data), *_of_family(result))
     return dataclasses.replace(result, remarks=remarks)

@@ -11,7 +11,7 @@ from rulworth.domain.record import Record
 from rulworth.io.lives.read import MOST_GROUPS, Lives
 from rulworth.io.lives.repairs import RepairLog
 from rulworth.io.lives.status import MOST_MODES
-from rulworth.io.outcomes import Labels
+from rulworth.io.outcomes import ColumnLabels
 from rulworth.lifetimes.choice import BEST, in_family
 from rulworth.lifetimes.comparisons import compare_groups, trend_test
 from rulworth.lifetimes.families import EXPONENTIAL, WEIBULL
@@ -45,9 +45,8 @@ def fit_modes(data: Lives, family: str) -> list[Part]:
     common = [mode for mode in seen if counts[mode] >= _FEWEST_FOR_A_SHAPE][:MOST_MODES]
     modes = {names[mode]: [mode] for mode in common}
     if rare := seen[len(common) :]:  # fitted one by one, they would hide any wear-out among them
-        modes[" + ".join(names[x] or "(blank)" for x in rare[:3]) + " + ..." * (len(rare) > 3)] = (
-            rare
-        )
+        first = [names[x] or "(blank)" for x in rare[:3]]
+        modes[" + ".join([*first, "..."] if len(rare) > 3 else first)] = rare
     if len(modes) < 2:
         return []
     parts = [
@@ -103,7 +102,7 @@ def _is_a_status(groups: list[Record], records: Record) -> bool:
     return pure and bool(youngest_running < records.lower[records.failed].max())
 
 
-def _split(records: Record, labels: Labels) -> Iterator[tuple[str, Record]]:
+def _split(records: Record, labels: ColumnLabels) -> Iterator[tuple[str, Record]]:
     for place, name in enumerate(labels.names):
         if len((group := records.take(labels.codes == place).informative()).count):
             yield name, group

@@ -12,7 +12,12 @@ from rulworth._errors import no_effect, refusal
 from rulworth._plain import PathLike, given
 from rulworth.analyses.chosen_life import choose_life
 from rulworth.analyses.fleet.outcome import FleetOutcome, by_stock, cautions, strains
-from rulworth.analyses.fleet.policies import Policy, best_fixed_age, scenario_of, tune_threshold
+from rulworth.analyses.fleet.policies import (
+    StockedPolicy,
+    best_fixed_age,
+    scenario_of,
+    tune_threshold,
+)
 from rulworth.analyses.fleet.result import POLICIES, FleetResult
 from rulworth.analyses.fleet.savings import savings_of
 from rulworth.analyses.inputs import Data, Inputs
@@ -28,8 +33,8 @@ from rulworth.domain.remark import Remark, distinct, note
 from rulworth.domain.replay import Replay
 from rulworth.io.rule_file import SavedRule, as_rule
 from rulworth.missions.fleet.population import Population
-from rulworth.missions.fleet.search import Search
-from rulworth.missions.fleet.simulation import Replications, Scenario
+from rulworth.missions.fleet.search import FleetSearch
+from rulworth.missions.fleet.simulation import FleetScenario, Replications
 from rulworth.missions.fleet.workshop import Workshop
 from rulworth.renewal.courses import lives_of
 from rulworth.renewal.cut_off import as_expected
@@ -144,16 +149,16 @@ def simulate_fleet(
         raise refusal("lives_beside_predictions", name=next(iter(life)))
     else:
         units = _Known.of(predictions, Request(costs=costs, **checks), rule, optimize)
-    search = Search(units.costs, runs.for_search(workshop), optimize and spares is None)
-    policies: dict[str, Policy] = {}
+    search = FleetSearch(units.costs, runs.for_search(workshop), optimize and spares is None)
+    policies: dict[str, StockedPolicy] = {}
     if units.inputs and units.settings:
         units, policies["predictive"] = _predictive(units, workshop, search)
     assert units.lives
-    never = Scenario(population=Population.of_lives(units.lives), workshop=workshop)
-    policies["run_to_failure"] = Policy(search.with_best_stock(never))
+    never = FleetScenario(population=Population.of_lives(units.lives), workshop=workshop)
+    policies["run_to_failure"] = StockedPolicy(search.with_best_stock(never))
     if age is not None:
         aged = replace(never, age=_validate.positive("age", age))
-        policies["best_age"] = Policy(search.with_best_stock(aged))
+        policies["best_age"] = StockedPolicy(search.with_best_stock(aged))
     else:
         seen, settings = units.replay, units.settings
         guard = (seen, settings) if optimize and seen and settings else None
@@ -235,7 +240,9 @@ def _checked(workshop: Workshop, optimize: bool, *, is_sized: bool) -> Workshop:
     return workshop
 
 
-def _predictive(units: _Known, workshop: Workshop, search: Search) -> tuple[_Known, Policy]:
+def _predictive(
+    units: _Known, workshop: Workshop, search: FleetSearch
+) -> tuple[_Known, StockedPolicy]:
     """The rule's policy, and the units as they are seen under it."""
     assert units.inputs
     assert units.settings
@@ -249,14 +256,14 @@ def _predictive(units: _Known, workshop: Workshop, search: Search) -> tuple[_Kno
     scenario = scenario_of(replay, settings.costs, guarded.workshop if guarded else workshop)
     lives, remarks = lives_of(replay), (*units.remarks, *priced.remarks)
     seen = replace(units, settings=settings, replay=replay, lives=lives, remarks=remarks)
-    return seen, Policy(scenario if guarded else search.with_best_stock(scenario), guarded)
+    return seen, StockedPolicy(scenario if guarded else search.with_best_stock(scenario), guarded)
 
 
 def _result(
     units: _Known,
-    policies: Mapping[str, Policy],
+    policies: Mapping[str, StockedPolicy],
     runs: Replications,
-    search: Search,
+    search: FleetSearch,
     spares: int | None,
 ) -> FleetResult:
     """Judge the policies on fresh random numbers."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from rulworth.domain.costs import Costs
 from rulworth.domain.remark import Remark, warning
-from rulworth.missions.fleet.search import Search, ample_stock
-from rulworth.missions.fleet.simulation import MOST_SCATTER, Scenario, Totals, mean_and_error
+from rulworth.missions.fleet.search import FleetSearch, ample_stock
+from rulworth.missions.fleet.simulation import MOST_SCATTER, FleetScenario, Totals, mean_and_error
 
 _FULL = 0.95
 """The share of the time in use from which the bays cannot catch up after a busy spell."""
@@ -49,7 +49,7 @@ class FleetOutcome:
     spares_on_shelf_se: float
 
     @classmethod
-    def of(cls, scenario: Scenario, totals: Totals, costs: Costs) -> Self:
+    def of(cls, scenario: FleetScenario, totals: Totals, costs: Costs) -> Self:
         shop, jobs = scenario.workshop, totals.failures + totals.preventive
         found = {
             "cost_rate": mean_and_error(totals.cost_rate(costs, shop)),
@@ -77,7 +77,9 @@ class StockLevel:
     availability: float
 
 
-def by_stock(scenarios: Mapping[str, Scenario], search: Search) -> dict[str, list[StockLevel]]:
+def by_stock(
+    scenarios: Mapping[str, FleetScenario], search: FleetSearch
+) -> dict[str, list[StockLevel]]:
     """Each policy over one range of stocks, which holds its own; nothing if spares come at once."""
     if not (ample := max(map(ample_stock, scenarios.values()))):
         return {}
@@ -97,7 +99,7 @@ def by_stock(scenarios: Mapping[str, Scenario], search: Search) -> dict[str, lis
     return found
 
 
-def strains(scenario: Scenario, outcome: FleetOutcome) -> Iterator[Remark]:
+def strains(scenario: FleetScenario, outcome: FleetOutcome) -> Iterator[Remark]:
     """A warning if the workshop cannot keep up with this policy."""
     shop = scenario.workshop
     if shop.can_queue and shop.bays:
@@ -111,7 +113,7 @@ def strains(scenario: Scenario, outcome: FleetOutcome) -> Iterator[Remark]:
             )
 
 
-def cautions(never: Scenario, outcomes: Mapping[str, FleetOutcome]) -> Iterator[Remark]:
+def cautions(never: FleetScenario, outcomes: Mapping[str, FleetOutcome]) -> Iterator[Remark]:
     """Warnings of positions that stand still at no cost, and of lives too wild to settle."""
     down = 1 - min(each.availability for each in outcomes.values())
     if down > _NOTABLE_DOWNTIME and not never.workshop.downtime_cost:

@@ -17,8 +17,8 @@ from rulworth.domain.replay import Replay
 from rulworth.domain.score_scale import ScoreScale
 from rulworth.domain.source import PredictionSource
 from rulworth.missions.fleet.population import Population
-from rulworth.missions.fleet.search import Search
-from rulworth.missions.fleet.simulation import Scenario
+from rulworth.missions.fleet.search import FleetSearch
+from rulworth.missions.fleet.simulation import FleetScenario
 from rulworth.missions.fleet.workshop import Workshop
 from rulworth.renewal.cut_off import as_expected
 from rulworth.renewal.replacement import age_step, best_age, first_lowest
@@ -35,23 +35,23 @@ _AGE_MARGIN = 0.002
 
 
 @dataclass(frozen=True, eq=False)
-class Policy:
+class StockedPolicy:
     """A policy with its stock."""
 
-    scenario: Scenario
-    guarded: Scenario | None = None
+    scenario: FleetScenario
+    guarded: FleetScenario | None = None
     """If it was tuned on recorded units: the same, with the failures expected of new ones."""
 
 
-def scenario_of(replay: Replay, costs: Costs, workshop: Workshop) -> Scenario:
+def scenario_of(replay: Replay, costs: Costs, workshop: Workshop) -> FleetScenario:
     """These units, each removed after its first alarm."""
     population = Population.of_units(replay, costs, workshop)
-    return Scenario(population=population, workshop=workshop, lead_time=replay.rule.lead_time)
+    return FleetScenario(population=population, workshop=workshop, lead_time=replay.rule.lead_time)
 
 
 def tune_threshold(
-    source: PredictionSource, settings: Settings, workshop: Workshop, search: Search
-) -> tuple[Settings, Scenario]:
+    source: PredictionSource, settings: Settings, workshop: Workshop, search: FleetSearch
+) -> tuple[Settings, FleetScenario]:
     """The rule that should cost least on new units, and those units under it with their stock."""
     rule = settings.rule
     risks = [] if rule.risk is None else [rule.risk]
@@ -68,7 +68,7 @@ def tune_threshold(
     curves = [Sweep.of(model, x, no_folds(model.unit_count), fixed=False).curve for x in waiting]
     thresholds, unseen = curves[0].candidates, np.array([each.unseen[0] for each in curves])
 
-    def guarded(place: int) -> Scenario:
+    def guarded(place: int) -> FleetScenario:
         replay = as_expected(Replay.of(model, timed.at(thresholds[place])))
         seen = scenario_of(replay, settings.costs, workshop)
         return replace(seen, population=seen.population.with_failures(waits, unseen[:, place]))
@@ -93,11 +93,11 @@ def _waits(lead_time: float, workshop: Workshop) -> list[float]:
 
 
 def best_fixed_age(
-    never: Scenario,
+    never: FleetScenario,
     lives: LifeDistribution,
-    search: Search,
+    search: FleetSearch,
     guard: tuple[Replay, Settings] | None = None,
-) -> Policy | None:
+) -> StockedPolicy | None:
     """The age that costs least in this workshop; None if none beats running to failure.
 
     `guard` has the units that the lives came from, if new units are to be allowed for.
@@ -118,7 +118,7 @@ def best_fixed_age(
         unseen, age = np.zeros(len(ages)), best_age(lives, all_in, 0, step).time
         start = 0 if age is None else int(np.argmin(np.abs(ages - age)))
 
-    def at(place: int) -> Scenario:
+    def at(place: int) -> FleetScenario:
         if not place:
             return never
         units = never.population.with_early_failures(ages[place], unseen[place])
@@ -131,7 +131,7 @@ def best_fixed_age(
         chosen = _searched(at, _age_starts(lives, ages, start), len(ages) - 1, search)
     if chosen.age is None:
         return None
-    return Policy(replace(chosen, population=never.population), chosen if guard else None)
+    return StockedPolicy(replace(chosen, population=never.population), chosen if guard else None)
 
 
 def _age_starts(lives: LifeDistribution, ages: Floats, start: int) -> list[int]:
@@ -140,7 +140,7 @@ def _age_starts(lives: LifeDistribution, ages: Floats, start: int) -> list[int]:
 
 
 def _searched(
-    at: Callable[[int], Scenario], starts: list[int], last: int, search: Search
-) -> Scenario:
+    at: Callable[[int], FleetScenario], starts: list[int], last: int, search: FleetSearch
+) -> FleetScenario:
     _, chosen, cost = search.best(at, starts, last, step=8)
     return chosen if cost < search.stocked(at(0))[1] * (1 - _AGE_MARGIN) else at(0)

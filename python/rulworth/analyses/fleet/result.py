@@ -137,10 +137,10 @@ class FleetResult(Result):
         for key, each in self.outcomes.items():
             errors = {name: getattr(each, f"{name}_se") for name in names}
             limit = self.rule.threshold if self.rule and key == "predictive" else each.age
-            settings = (limit, each.spares) * with_settings
+            settings = (limit, each.spares) if with_settings else ()
             rows.append((POLICIES[key], *settings, *_paired(vars(each), errors, names)))
-        columns = ("policy", *("remove at", "spares") * with_settings, *_headings(names))
-        return Table(title, columns, rows)
+        columns = ("policy", "remove at", "spares") if with_settings else ("policy",)
+        return Table(title, (*columns, *_headings(names)), rows)
 
     def _has_cost(self, cause: str) -> bool:
         return any(each.cost_by_cause[cause] for each in self.outcomes.values())

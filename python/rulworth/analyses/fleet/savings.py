@@ -11,12 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from rulworth._types import Floats
-from rulworth.analyses.fleet.policies import Policy, scenario_of
+from rulworth.analyses.fleet.policies import StockedPolicy, scenario_of
 from rulworth.domain.advice import Saving
 from rulworth.domain.replay import Replay
 from rulworth.missions.fleet.population import Population
-from rulworth.missions.fleet.search import Search
-from rulworth.missions.fleet.simulation import Scenario
+from rulworth.missions.fleet.search import FleetSearch
+from rulworth.missions.fleet.simulation import FleetScenario
 from rulworth.renewal.courses import lives_of
 from rulworth.renewal.cut_off import CutOff, extremes
 from rulworth.renewal.settings import Settings
@@ -27,17 +27,17 @@ _NUDGE = 0.02
 
 
 def savings_of(
-    policies: Mapping[str, Policy],
+    policies: Mapping[str, StockedPolicy],
     rates: Floats,
     replay: Replay,
     settings: Settings,
-    search: Search,
+    search: FleetSearch,
 ) -> list[Saving]:
     """Of the first policy on each of the others. `rates` are by policy and replication."""
     random, scenarios = np.random.default_rng(0), [each.scenario for each in policies.values()]
     once = replace(search, replications=replace(search.replications, count=1))
 
-    def on(units: Replay) -> Iterator[Scenario]:
+    def on(units: Replay) -> Iterator[FleetScenario]:
         yield scenario_of(units, settings.costs, scenarios[0].workshop)
         lives = Population.of_lives(lives_of(units))
         yield from (replace(each, population=lives) for each in scenarios[1:])
@@ -70,7 +70,7 @@ def savings_of(
     return [cut_off.saving(each, rate) for each, rate in zip(found, expected[1:], strict=True)]
 
 
-def _unseen(policy: Policy, search: Search) -> tuple[float, float]:
+def _unseen(policy: StockedPolicy, search: FleetSearch) -> tuple[float, float]:
     """What the guard adds to the cost rate, and what it gains for each share of added failures."""
     seen, units = policy.scenario, policy.scenario.population
     if seen.age is None:

@@ -12,7 +12,7 @@ from rulworth._types import Floats, Ints
 from rulworth.analyses.indicator.filter import Smoother, best_smoother
 from rulworth.analyses.indicator.result import TunedFilter
 from rulworth.analyses.indicator.score import direction_of
-from rulworth.analyses.indicator.window import RulLine, Settings, Window, standardised
+from rulworth.analyses.indicator.window import RulLine, Window, WindowSettings, standardised
 from rulworth.domain.remark import Remark, note
 from rulworth.io.signals import Signal
 
@@ -36,7 +36,7 @@ class Fit:
     line: RulLine
 
     @classmethod
-    def to(cls, signal: Signal, settings: Settings, objective: str) -> "Fit":
+    def to(cls, signal: Signal, settings: WindowSettings, objective: str) -> "Fit":
         """Tune the filter for `objective`, then fit the RUL to its output."""
         window, z, starts = Window(signal, settings), standardised(signal.value), signal.starts
         sign = 1 if direction_of(window, z, settings) == "rising" else -1
@@ -86,7 +86,7 @@ def _merit(objective: str, window: Window, z: Floats) -> float:
     return -math.sqrt(np.mean(errors**2))
 
 
-def deal_folds(signal: Signal, settings: Settings) -> tuple[Ints, Remark]:
+def deal_folds(signal: Signal, settings: WindowSettings) -> tuple[Ints, Remark]:
     """Each row's fold, and a note. Whole units are held out if the rest leave enough to tune on."""
     critical = signal.before == settings.lead_time
     for code, groups in (
@@ -106,7 +106,9 @@ def deal_folds(signal: Signal, settings: Settings) -> tuple[Ints, Remark]:
     raise refusal("too_few_events_to_tune", least=_FEWEST_TO_TUNE + 1, events=critical.sum())
 
 
-def held_out_estimates(signal: Signal, folds: Ints, settings: Settings, objective: str) -> Floats:
+def held_out_estimates(
+    signal: Signal, folds: Ints, settings: WindowSettings, objective: str
+) -> Floats:
     """Each row's Z (made to rise), RUL and uncertainty, by a fit to the other folds."""
     estimates, count = np.empty((3, len(folds))), int(folds.max()) + 1
     for fold in range(count):

@@ -114,8 +114,9 @@ class IndicatorScore(Result):
         caution = " The events do not agree on a trend, so that may be chance."
         warns = self.trend_p_value is not None and not self.may_be_chance
         moves = "falls" if self.slope < 0 else "rises"
-        return f"The indicator {moves} before its events, so it can warn of them. " * warns + (
-            f"At the lead time the indicator is {show(abs(self.critical_z), 3)} standard "
+        lead = f"The indicator {moves} before its events, so it can warn of them. " if warns else ""
+        return (
+            f"{lead}At the lead time the indicator is {show(abs(self.critical_z), 3)} standard "
             f"deviations {side} its mean, and its correlation with the nearing event is "
             f"{self.correlation:.2f}.{caution if self.may_be_chance else ''}"
         )

@@ -2,17 +2,15 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from rulworth._errors import refusal
+from rulworth._errors import no_effect
 from rulworth._types import Floats, Ints
 from rulworth._validate import whole
 from rulworth.analyses.indicator.example import synthetic_signal
 from rulworth.analyses.indicator.result import IndicatorScore, Traces
-from rulworth.analyses.indicator.window import Settings, Window, fitted_settings, standardised
+from rulworth.analyses.indicator.window import Window, WindowSettings, fitted_settings, standardised
 from rulworth.domain.remark import warning
 from rulworth.io.signals import Signal, SignalColumns, read_signal
 from rulworth.io.tables.read import Source
@@ -60,36 +58,36 @@ def score_indicator(
     time_unit
         What to count dates in, such as "hours".
     """
-    data, settings = prepared(locals())
+    columns = SignalColumns(
+        unit_column, time_column, value_column, event_column, ends_in_failure, time_unit
+    )
+    data = signal_from(signal, columns, seed)
+    settings = fitted_settings(data, window, lead_time, weight, settling_time, direction)
     score = measure(data, data.value, settings)
     remarks = (*data.remarks, *settings.remarks, *score.remarks)
     return dataclasses.replace(score, remarks=remarks, sources=data.sources)
 
 
-def prepared(arguments: Mapping[str, Any]) -> tuple[Signal, Settings]:
-    """The user's signal or else the synthetic one, and how to judge it, from public arguments."""
-    columns = SignalColumns(*(arguments[name] for name in SignalColumns._fields))
-    source, seed = arguments["signal"], arguments["seed"]
+def signal_from(source: Source, columns: SignalColumns, seed: int | None) -> Signal:
+    """The user's signal, or else the synthetic one."""
     if source is None:
         for name, value in columns._asdict().items():
             if value is not None and value is not False:
-                raise refusal("setting_needs_signal", name=name)
-        data = synthetic_signal(0 if seed is None else whole("seed", seed, least=0))
-    elif seed is not None:
-        raise refusal("seed_with_signal")
-    else:
-        data = read_signal(source, columns)
-    return data, fitted_settings(data, arguments)
+                raise no_effect("setting_needs_signal", name)
+        return synthetic_signal(0 if seed is None else whole("seed", seed, least=0))
+    if seed is not None:
+        raise no_effect("seed_with_signal", "seed")
+    return read_signal(source, columns)
 
 
-def direction_of(window: Window, z: Floats, settings: Settings) -> str:
+def direction_of(window: Window, z: Floats, settings: WindowSettings) -> str:
     """The direction that was set, else that of the mean trace's slope, else of its level."""
     trace = window.trace(z)
     return settings.direction or ("falling" if (window.slope(trace) or trace[-1]) < 0 else "rising")
 
 
 def measure(
-    signal: Signal, values: Floats, settings: Settings, rul: Floats | None = None
+    signal: Signal, values: Floats, settings: WindowSettings, rul: Floats | None = None
 ) -> IndicatorScore:
     """Score `values`, one for each row of the signal. `rul` replaces the RUL fitted to them."""
     window, z = Window(signal, settings), standardised(values)
@@ -130,7 +128,7 @@ def measure(
     )
 
 
-def _nominal_stability(signal: Signal, z: Floats, settings: Settings) -> float | None:
+def _nominal_stability(signal: Signal, z: Floats, settings: WindowSettings) -> float | None:
     early = signal.before - settings.window
     rows = (early >= 0) & (early <= settings.settling_time)
     _, places, counts = np.unique(early[rows], return_inverse=True, return_counts=True)

@@ -11,14 +11,14 @@ from rulworth._types import Floats
 from rulworth._validate import one_of
 from rulworth.analyses.indicator.fit import Fit, deal_folds, held_out_estimates
 from rulworth.analyses.indicator.result import IndicatorTuning
-from rulworth.analyses.indicator.score import measure, prepared
-from rulworth.analyses.indicator.window import Window
+from rulworth.analyses.indicator.score import measure, signal_from
+from rulworth.analyses.indicator.window import Window, fitted_settings
 from rulworth.domain.forecasts import Stated, forecast_of
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.record import failed_or_running
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io.predictions.collection import Predictions
-from rulworth.io.signals import Signal
+from rulworth.io.signals import Signal, SignalColumns
 from rulworth.io.tables.read import Source
 
 OBJECTIVES = ("score", "correlation", "rul-rmse")
@@ -56,7 +56,11 @@ def tune_indicator(
         As in `score_indicator`.
     """
     objective = one_of("objective", objective, OBJECTIVES)
-    data, settings = prepared(locals())
+    columns = SignalColumns(
+        unit_column, time_column, value_column, event_column, ends_in_failure, time_unit
+    )
+    data = signal_from(signal, columns, seed)
+    settings = fitted_settings(data, window, lead_time, weight, settling_time, direction)
     if len(data.value) > MOST_ROWS:
         raise refusal("too_many_to_tune", most=MOST_ROWS, rows=len(data.value))
     raw = measure(data, data.value, settings)

@@ -1,9 +1,7 @@
 """The samples before each event, their mean over events, and the RUL read from that mean."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import expit, stdtr
@@ -24,7 +22,7 @@ _STEEPNESS = 10
 
 
 @dataclass(frozen=True)
-class Settings:
+class WindowSettings:
     """How an indicator is judged. Lengths are in samples."""
 
     window: int
@@ -35,13 +33,19 @@ class Settings:
     remarks: tuple[Remark, ...]
 
 
-def fitted_settings(signal: Signal, given: Mapping[str, Any]) -> Settings:
+def fitted_settings(
+    signal: Signal,
+    window: int | None,
+    lead_time: int,
+    weight: str,
+    settling: int | None,
+    direction: str | None,
+) -> WindowSettings:
     """The settings, checked, with a window that fits this signal's lives."""
     histories = signal.before[signal.starts]
     histories = np.sort(histories[histories >= 0])
     median, longest = int(histories[(len(histories) - 1) // 2]), int(histories[-1])
-    lead_time, remarks = whole("lead time in samples", given["lead_time"], least=0), []
-    window, settling, direction = given["window"], given["settling_time"], given["direction"]
+    lead_time, remarks = whole("lead time in samples", lead_time, least=0), []
     if window is None and median >= _PAPER_WINDOW:
         window = _PAPER_WINDOW
     elif window is None:
@@ -56,10 +60,10 @@ def fitted_settings(signal: Signal, given: Mapping[str, Any]) -> Settings:
         say = warning if window > median else note
         remarks.append(say("short_histories", short=short, events=len(histories)))
     settling = max(window // 10, 2) if settling is None else settling
-    return Settings(
+    return WindowSettings(
         window,
         lead_time,
-        one_of("weight", given["weight"], WEIGHTS),
+        one_of("weight", weight, WEIGHTS),
         whole("settling time in samples", settling, most=10**9),
         None if direction is None else one_of("direction", direction, DIRECTIONS),
         tuple(remarks),
@@ -100,7 +104,7 @@ class RulLine:
 class Window:
     """Which rows of a signal lie in the window. Its methods take one value for each row."""
 
-    def __init__(self, signal: Signal, settings: Settings) -> None:
+    def __init__(self, signal: Signal, settings: WindowSettings) -> None:
         first, last = settings.window, settings.lead_time
         self.rows: Ints = np.flatnonzero((signal.before <= first) & (signal.before >= last))
         self.critical_rows: Ints = np.flatnonzero(signal.before == last)

@@ -7,7 +7,7 @@ import numpy as np
 from rulworth._errors import refusal
 from rulworth._validate import positive, share
 from rulworth.analyses.chosen_life import choose_life
-from rulworth.analyses.invest.economics import Economics, Terms
+from rulworth.analyses.invest.economics import Economics, InvestmentTerms
 from rulworth.analyses.invest.result import Curves, Investment, PolicyRates
 from rulworth.analyses.invest.rivals import disagreements, outcomes_by_family, saving_range
 from rulworth.analyses.invest.roc import cheapest_point, roc_warnings
@@ -63,7 +63,7 @@ def evaluate_investment(
     family
         The family to take for lives, or "product-limit" for none. Default: the best by AIC.
     """
-    terms = Terms(discount_rate, investment, planning_cost, period)
+    terms = InvestmentTerms(discount_rate, investment, planning_cost, period)
     case = Economics(choose_life(life, shape, scale, family), costs, terms)
     remarks, sources = list(case.remarks()), case.chosen.sources
     roc = None

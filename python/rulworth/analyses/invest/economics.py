@@ -22,7 +22,7 @@ _STEEP_DISCOUNT, _STEEPEST_DISCOUNT = 7, 200
 
 
 @dataclass(frozen=True)
-class Terms:
+class InvestmentTerms:
     """The discount rate, and what the model and the planning cost for one unit in each period."""
 
     discount_rate: float | None = None
@@ -34,7 +34,7 @@ class Terms:
 class Economics:
     """Everything but the classifier, checked. Rates are per unit of time."""
 
-    def __init__(self, chosen: ChosenLife, costs: Costs | None, terms: Terms) -> None:
+    def __init__(self, chosen: ChosenLife, costs: Costs | None, terms: InvestmentTerms) -> None:
         self.chosen, self.life, self._terms = chosen, chosen.life, terms
         self.costs = _checked_costs(costs)
         self.discount_rate = _amount("discount rate", terms.discount_rate)

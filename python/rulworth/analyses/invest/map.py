@@ -8,7 +8,7 @@ import numpy as np
 from rulworth._errors import refusal
 from rulworth._validate import positive
 from rulworth.analyses.chosen_life import choose_life
-from rulworth.analyses.invest.economics import Economics, Terms
+from rulworth.analyses.invest.economics import Economics, InvestmentTerms
 from rulworth.analyses.invest.result import InvestmentMap, MappedCase
 from rulworth.domain.costs import Costs
 from rulworth.domain.remark import note
@@ -49,7 +49,7 @@ def map_investment(
     papers = all(value is None for value in (life, shape, scale, family, costs))
     if papers and (discount_rate is not None or planning_cost is not None):
         raise refusal("paper_cases_are_fixed")
-    terms = Terms(discount_rate, investment, planning_cost, period)
+    terms = InvestmentTerms(discount_rate, investment, planning_cost, period)
     cases = (
         _table_2(terms)
         if papers
@@ -70,13 +70,13 @@ def map_investment(
     )
 
 
-def _table_2(terms: Terms) -> list[Economics]:
+def _table_2(terms: InvestmentTerms) -> list[Economics]:
     investments = _INVESTMENTS if terms.investment is None else (terms.investment,)
     periods = _PERIODS if terms.period is None else (terms.period,)
     lives = [choose_life(None, shape, _SCALE) for shape in _SHAPES]
     grid = itertools.product(investments, periods, _COST_RATIOS, lives)
     return [
-        Economics(life, Costs(1, 1 / ratio), Terms(investment=invested, period=period))
+        Economics(life, Costs(1, 1 / ratio), InvestmentTerms(investment=invested, period=period))
         for invested, period, ratio, life in grid
     ]
 

@@ -142,7 +142,9 @@ class PredictionMetrics(Result):
                 f" Alarming when {rule.condition} flags {counted(int(best.flagged), 'unit')} and "
                 f"catches {percent(best.unit_recall, 3)} of the failures."
             )
-        return text + " For the cheapest threshold, run `rulworth optimize`." * bool(best.units)
+        return (
+            f"{text} For the cheapest threshold, run `rulworth optimize`." if best.units else text
+        )
 
     @property
     def _for_failure(self) -> str:

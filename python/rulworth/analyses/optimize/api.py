@@ -83,7 +83,6 @@ def optimize(
     if estimator == "binned":
         raise refusal("binned_cannot_tune")
     inputs = Inputs.of(predictions, estimator)
-    terms = Terms.of(fleet_size, time_per_year, yearly_cost, investment, years, yearly_discount)
     labels = Labels(currency, assumed_time_unit(inputs.remarks) if time_unit is None else time_unit)
     tried = _values("interval", interval, intervals, positive)
     chances = _values("risk", risk, risks, lambda name, x: share(name, x, ends=False))
@@ -102,6 +101,7 @@ def optimize(
         current_age=current_age,
     )
     settings = request.settings(inputs.models, tuned=True)
+    terms = Terms.of(fleet_size, time_per_year, yearly_cost, investment, years, yearly_discount)
     space = Space(
         intervals=tried or (settings.interval,),
         risks=None if chances is None else chances or (None,),

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from rulworth._errors import refusal
+from rulworth._errors import no_effect, refusal
 from rulworth._plain import Interval
 from rulworth._validate import non_negative, positive, share, whole
 from rulworth.domain.remark import Remark, warning
@@ -57,10 +57,13 @@ class Terms:
         discount: float | None = None,
     ) -> "Terms | None":
         """The terms, or None if none of them is given."""
-        if all(x is None for x in (size, time_per_year, yearly_cost, investment, years, discount)):
+        yearly = yearly_cost, investment, years, discount
+        if all(x is None for x in (size, time_per_year, *yearly)):
             return None
         if size is None or time_per_year is None:
-            raise refusal("yearly_terms_missing")
+            is_size_alone = all(x is None for x in (time_per_year, *yearly))  # as `fleet` takes it
+            code = "yearly_terms_missing"
+            raise no_effect(code, "fleet_size") if is_size_alone else refusal(code)
         return cls(
             whole("fleet size", size),
             positive("time per year", time_per_year),

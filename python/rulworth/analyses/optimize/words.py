@@ -8,7 +8,7 @@ from rulworth.analyses.optimize.recommendation import Recommendation
 from rulworth.renewal.replacement import TIE
 from rulworth.tuning.study import COST_FACTORS
 from rulworth.words.advice import advice_in_words, baseline_in_words, rule_in_words, whole_percent
-from rulworth.words.amounts import money, span
+from rulworth.words.amounts import duration, money, span
 from rulworth.words.figures import Cell, exact, show
 from rulworth.words.table import Table
 
@@ -20,7 +20,7 @@ def range_of(model: Recommendation) -> str:
         return ""
     if low == high:
         return "The advice could change with a slightly different failure cost."
-    more = " or more" * (high == cost * COST_FACTORS[-1])
+    more = " or more" if high == cost * COST_FACTORS[-1] else ""
     ends = " to ".join(money(end, model.labels.currency) for end in (low, high))
     return f"With the rule tuned anew, the advice stands for a failure cost from {ends}{more}."
 
@@ -126,7 +126,7 @@ def business_table(case: BusinessCase) -> Table:
 
 def worth_in_words(case: BusinessCase) -> str:
     """What `net_present_value` is: with no discount it is only a sum."""
-    years = f"{case.years:g} year{'s' * (case.years != 1)}"
+    years = duration(case.years, "years")
     if not case.yearly_discount:
         return f"net gain over {years}, not discounted"
     return f"net present value over {years} at {show(100 * case.yearly_discount, 3)}%"
@@ -136,7 +136,9 @@ def business_sentence(case: BusinessCase, currency: str | None = None) -> str:
     """The sums in plain words."""
     net = case.net_yearly_saving
     text = f"For {case.fleet_size:,} units that is a {'loss' if net < 0 else 'saving'} of "
-    text += f"{money(abs(net), currency)} a year{' after running costs' * (case.yearly_cost > 0)}"
+    text += (
+        f"{money(abs(net), currency)} a year{' after running costs' if case.yearly_cost else ''}"
+    )
     if case.investment == 0:
         return f"{text}."
     payback = case.payback_years

@@ -1,11 +1,11 @@
 """Corrective, age, condition and predictive maintenance of one simulated kind of unit."""
 
-from collections.abc import Collection, Mapping
-from typing import Any, Literal
+from collections.abc import Collection
+from typing import Literal
 
 from rulworth._errors import refusal
 from rulworth.analyses.policies.crack import MonitoredCrack
-from rulworth.analyses.policies.model import POLICIES, Monitored, Policies
+from rulworth.analyses.policies.model import POLICIES, Monitored, Policies, PolicyRequest
 from rulworth.analyses.policies.result import PolicyComparison
 from rulworth.analyses.policies.signal import MonitoredSignal
 from rulworth.analyses.policies.tuning import choose_limits
@@ -73,17 +73,36 @@ def compare_policies(
     missions, seed, threads
         The missions to simulate. One seed gives one result, on any number of threads.
     """
-    chosen = Policies.of(locals())
-    return compare(monitored(crack, locals()), chosen)
+    request = PolicyRequest(
+        policies=policies,
+        sigma=sigma,
+        wall_spread=wall_spread,
+        sensor=sensor,
+        noise=noise,
+        safety_threshold=safety_threshold,
+        risk=risk,
+        particles=particles,
+        optimize=optimize,
+        interval=interval,
+        age=age,
+        horizon=horizon,
+        preventive_time=preventive_time,
+        corrective_time=corrective_time,
+        missions=missions,
+        seed=seed,
+        threads=threads,
+    )
+    chosen = Policies.of(request)
+    return compare(monitored(crack, request), chosen)
 
 
-def monitored(process: Process | None, keywords: Mapping[str, Any]) -> Monitored:
+def monitored(process: Process | None, request: PolicyRequest) -> Monitored:
     """The unit, its sensor and its mission, from the arguments of `compare_policies`."""
     law = law_of(OneStageCrack() if process is None else process)
     if isinstance(law, Law):
-        return MonitoredCrack.of(law, keywords)
+        return MonitoredCrack.of(law, request)
     if isinstance(law, SignalLaw):
-        return MonitoredSignal.of(law, keywords)
+        return MonitoredSignal.of(law, request)
     raise refusal("no_missions_for_custom_law")
 
 

@@ -1,13 +1,19 @@
 """A crack that is read by a sensor, and maintained by four policies over a mission."""
 
 import dataclasses
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Literal, Self
 
 from rulworth import _core, _validate
+from rulworth._plain import or_else
 from rulworth._types import Floats
-from rulworth.analyses.policies.model import PAPER_LIFE, Monitored, Simulated, check_sizes
+from rulworth.analyses.policies.model import (
+    PAPER_LIFE,
+    Monitored,
+    PolicyRequest,
+    Simulated,
+    check_sizes,
+)
 from rulworth.degradation import settings
 from rulworth.degradation.cracks import Law, OneStageCrack
 from rulworth.domain.remark import note
@@ -23,32 +29,31 @@ class MonitoredCrack(Monitored):
     crack: WalledCrack
 
     @classmethod
-    def of(cls, law: Law, keywords: Mapping[str, Any]) -> Self:
-        """From the arguments of `compare_policies`."""
-        given = {name: value for name, value in keywords.items() if value is not None}
-        paper, threads = OneStageCrack()._law(), settings.threads(keywords["threads"])
+    def of(cls, law: Law, request: PolicyRequest) -> Self:
+        paper, threads = OneStageCrack()._law(), settings.threads(request.threads)
         is_paper = dataclasses.replace(law, sigma=paper.sigma) == paper
-        spread = given.get("wall_spread", 0.1 if is_paper else 0)
+        spread = or_else(request.wall_spread, 0.1 if is_paper else 0)
         spread = _validate.between("wall spread", spread, 0, 10)
         life = None if is_paper else engine.pilot_lives(WalledCrack.of(law, spread), threads).mean()
         defaults = Defaults(life and float(life) / PAPER_LIFE)
-        if "sigma" in given:
-            law = dataclasses.replace(law, sigma=settings.scatter("sigma", given["sigma"]))
-        sensor = given.get("sensor", "logit" if is_paper else "log")
-        sensor = _validate.one_of("sensor", sensor, ("logit", "log"))
-        noise = given.get("noise", 0.47 if sensor == "logit" else law.noise)
+        if request.sigma is not None:
+            law = dataclasses.replace(law, sigma=settings.scatter("sigma", request.sigma))
+        sensor: Literal["logit", "log"] = "logit" if is_paper else "log"
+        sensor = sensor if request.sensor is None else request.sensor
+        _validate.one_of("sensor", sensor, ("logit", "log"))
+        noise = or_else(request.noise, 0.47 if sensor == "logit" else law.noise)
         monitor = Monitor(
             sensor=sensor,
             noise=settings.scatter("noise", noise),
-            interval=defaults.time("interval", keywords["interval"], 20, least=law.step),
-            particles=settings.particles(given.get("particles", 1000)),
+            interval=defaults.time("interval", request.interval, 20, least=law.step),
+            particles=settings.particles(or_else(request.particles, 1000)),
         )
-        missions, walled = defaults.missions(keywords, horizon=10_000), WalledCrack.of(law, spread)
+        missions, walled = defaults.missions(request, horizon=10_000), WalledCrack.of(law, spread)
         mean = float(engine.pilot_lives(walled, threads).mean())
         remarks = [*defaults.remarks, *check_sizes(mean, monitor, missions)]
         if not is_paper:
             ends = {"least": law.failure_length, "greatest": walled.law.failure_length}
-            code = "crack_and_sensor" if "noise" in given else "crack_and_sensor_noise"
+            code = "crack_and_sensor" if request.noise is not None else "crack_and_sensor_noise"
             walls = note("wall_range" if spread else "walls", **ends)
             remarks.append(note(code, walls=walls, sensor=sensor, noise=monitor.noise))
         return cls(crack=walled, monitor=monitor, missions=missions, remarks=tuple(remarks))

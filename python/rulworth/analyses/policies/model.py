@@ -3,7 +3,7 @@
 import abc
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from rulworth._errors import refusal
 from rulworth._types import Floats, Ints
 from rulworth.domain.remark import Remark, Remarked, warning
 from rulworth.missions import engine
-from rulworth.missions.engine import Missions, Monitor, Outcome, Sums
+from rulworth.missions.engine import MissionOutcome, Missions, MissionSums, Monitor
+from rulworth.missions.settings import MissionRequest
 
 POLICIES = ("corrective", "age", "condition", "predictive")
 LIMITS = {"age": "age", "condition": "safety_threshold", "predictive": "risk"}
@@ -36,10 +37,25 @@ _MOST_READINGS = 50_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class PolicyOutcome(Outcome):
+class PolicyOutcome(MissionOutcome):
     depth: float | None
     """The mean crack length, or signal, at a preventive removal; None if there was none."""
     depth_se: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolicyRequest(MissionRequest):
+    """The arguments of `compare_policies`."""
+
+    policies: Collection[str]
+    sigma: float | None
+    wall_spread: float | None
+    sensor: Literal["logit", "log"] | None
+    noise: float | None
+    safety_threshold: float | None
+    risk: float | None
+    particles: int | None
+    optimize: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,9 +68,8 @@ class Policies:
     optimize: bool
 
     @classmethod
-    def of(cls, keywords: Mapping[str, Any]) -> Self:
-        """From the keywords of `compare_policies`."""
-        names, optimize = keywords["policies"], keywords["optimize"]
+    def of(cls, request: PolicyRequest) -> Self:
+        names, optimize = request.policies, request.optimize
         names = [names] if isinstance(names, str) else names
         if not isinstance(names, Collection) or not len(names):
             raise refusal("no_policy_chosen", policies=POLICIES)
@@ -62,14 +77,14 @@ class Policies:
         if not isinstance(optimize, bool | np.bool_):
             raise refusal("optimize_not_a_switch", value=optimize)
         given = {
-            policy: checked_limit(policy, keywords[limit])
+            policy: checked_limit(policy, getattr(request, limit))
             for policy, limit in LIMITS.items()
-            if keywords[limit] is not None
+            if getattr(request, limit) is not None
         }
         names = tuple(name for name in POLICIES if name in chosen)
         policies = cls(names=names, given=given, optimize=bool(optimize))
         for setting in AFFECTED:
-            if keywords[setting] is not None:
+            if getattr(request, setting) is not None:
                 policies.require_affected(setting)
         return policies
 
@@ -138,7 +153,7 @@ class Monitored(Remarked, abc.ABC):
         )
         shares = (thresholds - self.scale[0]) / self.scale[1]
         sums, unexplained = self.run((np.r_[corrective, ages], shares, risks.clip(1e-30)), label)
-        each = Sums.of_each(*sums)
+        each = MissionSums.of_each(*sums)
         outcomes = {
             policy: [_outcome(next(each), *self.scale) for _ in limits[policy]]
             for policy in POLICIES
@@ -163,7 +178,7 @@ class Monitored(Remarked, abc.ABC):
         }
 
 
-def _outcome(sums: Sums, origin: float, size: float) -> PolicyOutcome:
+def _outcome(sums: MissionSums, origin: float, size: float) -> PolicyOutcome:
     depth, error = sums.ratio(engine.DEPTHS * size, engine.PREVENTIVE)
     depth = None if depth is None else origin + depth
     return PolicyOutcome(**vars(sums.outcome()), depth=depth, depth_se=error)

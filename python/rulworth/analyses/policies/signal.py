@@ -2,14 +2,20 @@
 
 import dataclasses
 import functools
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from rulworth import _core
 from rulworth._errors import refusal
+from rulworth._plain import or_else
 from rulworth._types import Floats
-from rulworth.analyses.policies.model import PAPER_LIFE, Monitored, Simulated, check_sizes
+from rulworth.analyses.policies.model import (
+    PAPER_LIFE,
+    Monitored,
+    PolicyRequest,
+    Simulated,
+    check_sizes,
+)
 from rulworth.degradation import settings
 from rulworth.degradation.laws.model import SignalLaw
 from rulworth.domain.remark import note
@@ -26,22 +32,20 @@ class MonitoredSignal(Monitored):
     law: SignalLaw
 
     @classmethod
-    def of(cls, law: SignalLaw, keywords: Mapping[str, Any]) -> Self:
-        """From the arguments of `compare_policies`."""
-        given = {name: value for name, value in keywords.items() if value is not None}
+    def of(cls, law: SignalLaw, request: PolicyRequest) -> Self:
         for name in ("sigma", "wall_spread", "sensor"):
-            if name in given:
+            if getattr(request, name) is not None:
                 raise refusal("only_for_cracks", name=name, law=law.name)
-        mean = float(_lives(law, settings.threads(keywords["threads"])).mean())
-        defaults, noise = Defaults(mean / PAPER_LIFE), given.get("noise", law.noise)
+        mean = float(_lives(law, settings.threads(request.threads)).mean())
+        defaults, noise = Defaults(mean / PAPER_LIFE), or_else(request.noise, law.noise)
         law.sensor_error(noise)
         monitor = Monitor(
             sensor="linear",
             noise=float(noise),
-            interval=defaults.time("interval", keywords["interval"], 20, least=law.step),
-            particles=settings.particles(given.get("particles", 1000)),
+            interval=defaults.time("interval", request.interval, 20, least=law.step),
+            particles=settings.particles(or_else(request.particles, 1000)),
         )
-        missions = defaults.missions(keywords, horizon=10_000)
+        missions = defaults.missions(request, horizon=10_000)
         remarks = (*defaults.remarks, *check_sizes(mean, monitor, missions))
         remarks += (note("limit_used", limit=law.limit),)
         return cls(law=law, monitor=monitor, missions=missions, remarks=remarks)

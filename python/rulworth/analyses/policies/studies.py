@@ -2,12 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from rulworth import _progress
 from rulworth._errors import refusal
 from rulworth.analyses.policies.api import compare, compare_policies, monitored
-from rulworth.analyses.policies.model import AFFECTED, LIMITS, Monitored, Policies, checked_limit
+from rulworth.analyses.policies.model import (
+    AFFECTED,
+    LIMITS,
+    Monitored,
+    Policies,
+    PolicyRequest,
+    checked_limit,
+)
 from rulworth.analyses.policies.result import PolicyRow, PolicySweep
 from rulworth.analyses.policies.tuning import choose_limits
 from rulworth.domain.process import Process
@@ -39,19 +46,21 @@ def sweep_policies(
     """
     name = swept_name(name, _SWEEPS)
     name = "safety_threshold" if name == "threshold" else name
-    keywords = keywords_of(compare_policies, settings)
-    policies = Policies.of(keywords)
-    if keywords[name] is not None:
+    request = PolicyRequest(**keywords_of(compare_policies, settings))
+    policies = Policies.of(request)
+    if getattr(request, name) is not None:
         raise refusal("swept_setting_given", name=name)
     policies.require_affected(name)
-    model = monitored(crack, keywords)
+    model = monitored(crack, request)
     tried = swept_values(_default_values(name, model) if values is None else values)
     if name in LIMITS.values():
         rows, remarks = _in_one_run(name, tried, model, policies)
     else:
         if name == "corrective_time":  # or the planned time would follow it
-            keywords["preventive_time"] = model.missions.preventive_time
-        models = {value: monitored(crack, keywords | {name: value}) for value in tried}
+            request = replace(request, preventive_time=model.missions.preventive_time)
+        models = {
+            value: monitored(crack, replace(request, **cast(Any, {name: value}))) for value in tried
+        }
         rows, remarks = _run_by_run(models, policies)
     return PolicySweep(sweep=name, rows=tuple(rows), remarks=distinct(remarks))
 

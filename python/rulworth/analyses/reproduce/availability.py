@@ -11,7 +11,7 @@ from rulworth.analyses.availability.api import estimate_availability
 from rulworth.analyses.availability.studies import map_availability, sweep_availability
 from rulworth.analyses.reproduce.agreement import Paper, Row
 from rulworth.degradation.cracks import TwoStageCrack, simulate_lives
-from rulworth.missions.engine import Outcome
+from rulworth.missions.engine import MissionOutcome
 
 PAPER = Paper("availability")
 
@@ -67,7 +67,7 @@ def rows(seed: int, threads: int | None) -> Iterator[Row]:
 
 
 def _case_study(run: dict[str, Any]) -> Iterator[Row]:
-    def row(name: str, printed: str, ours: Outcome, **remarks: Any) -> Row:
+    def row(name: str, printed: str, ours: MissionOutcome, **remarks: Any) -> Row:
         mean, error = ours.unavailability, ours.unavailability_se
         return PAPER.value(f"§IV: unavailability, {name}", printed, mean, error, **remarks)
 

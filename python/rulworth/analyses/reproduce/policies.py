@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rulworth.analyses.policies.api import compare_policies, monitored
-from rulworth.analyses.policies.model import PolicyOutcome
+from rulworth.analyses.policies.model import PolicyOutcome, PolicyRequest
 from rulworth.analyses.policies.result import PolicyComparison
 from rulworth.analyses.policies.studies import sweep_policies
 from rulworth.analyses.reproduce.agreement import UNEXPLAINED, Paper, Row
@@ -122,7 +122,7 @@ def _peaks(result: PolicyComparison) -> Iterator[Row]:
 
 
 def _ages(run: dict[str, Any]) -> Iterator[Row]:
-    model = monitored(None, keywords_of(compare_policies, run))
+    model = monitored(None, PolicyRequest(**keywords_of(compare_policies, run)))
     ages = {percent: model.age_at(percent / 100) for percent in (5, *range(10, 100, 10))}
     yield PAPER.value("§4: 10th percentile of life", "627", ages[10])
     yield PAPER.value("§4: 90th percentile of life", "844", ages[90])

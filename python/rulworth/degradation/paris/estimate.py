@@ -8,12 +8,17 @@ from scipy.special import stdtrit
 
 from rulworth._errors import refusal
 from rulworth._types import Floats
-from rulworth.degradation.paris.likelihood import Likelihood, Parameters, lasting_share, position
+from rulworth.degradation.paris.likelihood import (
+    Parameters,
+    ParisLikelihood,
+    lasting_share,
+    position,
+)
 from rulworth.degradation.paris.screen import Screened
 from rulworth.degradation.paris.search import (
     HIGHEST,
     LOWEST,
-    Estimate,
+    ParisEstimate,
     Prior,
     log_posterior,
     maximise,
@@ -36,7 +41,7 @@ _REJECTED = 11.07
 class GrowthLaw:
     """The estimate, and the units of time and length that it is in."""
 
-    estimate: Estimate
+    estimate: ParisEstimate
     time_scale: float
     length_scale: float
     units: int
@@ -80,9 +85,11 @@ def estimate_law(screened: Screened) -> GrowthLaw:
     if gap.min() < 1e-12 * time_scale:
         raise refusal("times_out_of_scale")
 
-    def likelihood(of: Screened) -> Likelihood:
+    def likelihood(of: Screened) -> ParisLikelihood:
         rows = of.readings
-        return Likelihood(rows.unit, rows.time / time_scale, np.log(rows.value) - centre, of.counts)
+        return ParisLikelihood(
+            rows.unit, rows.time / time_scale, np.log(rows.value) - centre, of.counts
+        )
 
     rate = growth.sum() / gap.sum()
     noise = np.mean((growth - rate * gap) ** 2) / 4
@@ -103,7 +110,7 @@ def estimate_law(screened: Screened) -> GrowthLaw:
     )
 
 
-def _over_long_gaps(likelihood: Likelihood, close: Estimate) -> Estimate | None:
+def _over_long_gaps(likelihood: ParisLikelihood, close: ParisEstimate) -> ParisEstimate | None:
     """The fit to readings far apart, if they reject the fit to all. It keeps that fit's noise.
 
     The factor has one memory, and real cracks have several. Close readings would give it to the

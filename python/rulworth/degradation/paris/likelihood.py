@@ -56,7 +56,7 @@ class Column:
     counts: Bools
 
 
-class Likelihood:
+class ParisLikelihood:
     """Readings in order of unit and time, of which the changes that `counts` marks are used."""
 
     def __init__(self, unit: Ints, time: Floats, log_length: Floats, counts: Bools) -> None:

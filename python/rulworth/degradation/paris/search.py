@@ -8,7 +8,7 @@ from scipy.optimize import lsq_linear
 
 from rulworth import _progress
 from rulworth._types import Floats
-from rulworth.degradation.paris.likelihood import Likelihood
+from rulworth.degradation.paris.likelihood import ParisLikelihood
 
 LOWEST = np.array([-60, 0, 0, 0, -6, 0], float)
 HIGHEST = np.array([60, 20, 0.05, 4, np.log(100), 1], float)
@@ -29,7 +29,7 @@ class Prior:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ParisEstimate:
     values: Floats
     covariances: tuple[Floats, Floats]
     """By the model, and by the scatter between units' scores, which holds if the model is wrong."""
@@ -40,7 +40,7 @@ class Estimate:
         return math.sqrt(max(0, *(float(gradient @ each @ gradient) for each in self.covariances)))
 
 
-def maximise(likelihood: Likelihood, prior: Prior, start: Floats) -> Estimate:
+def maximise(likelihood: ParisLikelihood, prior: Prior, start: Floats) -> ParisEstimate:
     """Climb from `start`, within the bounds."""
     values, settled = start.clip(LOWEST, HIGHEST), False
     height = log_posterior(likelihood, prior, values[None])[0]
@@ -57,10 +57,10 @@ def maximise(likelihood: Likelihood, prior: Prior, start: Floats) -> Estimate:
     inverse = np.linalg.inv(information / np.outer(scale, scale)) / np.outer(scale, scale)
     centred = inverse @ (scores - scores.mean(axis=1, keepdims=True))
     between = centred @ centred.T * likelihood.units / max(likelihood.units - 1, 1)
-    return Estimate(values, (inverse, between), settled)
+    return ParisEstimate(values, (inverse, between), settled)
 
 
-def log_posterior(likelihood: Likelihood, prior: Prior, trials: Floats) -> Floats:
+def log_posterior(likelihood: ParisLikelihood, prior: Prior, trials: Floats) -> Floats:
     """The log likelihood of each row of parameters, with the prior."""
     with np.errstate(all="ignore"):
         terms = ((e**2 / v + np.log(v)).sum(axis=1) for e, v in likelihood.innovations(trials))
@@ -68,7 +68,7 @@ def log_posterior(likelihood: Likelihood, prior: Prior, trials: Floats) -> Float
     return np.where(np.isfinite(total), total, -np.inf)
 
 
-def _slopes(likelihood: Likelihood, prior: Prior, values: Floats) -> tuple[Floats, Floats]:
+def _slopes(likelihood: ParisLikelihood, prior: Prior, values: Floats) -> tuple[Floats, Floats]:
     """Each unit's score, and the expected information."""
     nudges = 1e-5 * np.maximum(np.abs(values), _SMALLEST)
     trials = np.vstack([values, values + np.diag(nudges)])

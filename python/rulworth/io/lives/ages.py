@@ -9,12 +9,12 @@ import polars as pl
 from rulworth._errors import InputError, refusal
 from rulworth._types import Bools, Floats
 from rulworth.domain.remark import Remark, note, warning
-from rulworth.io.lives.status import Status
+from rulworth.io.lives.status import LifeStatus
 from rulworth.io.tables import dates
 from rulworth.io.tables.sheet import Sheet
 
 
-def from_ages(sheet: Sheet, name: str, status: Status) -> tuple[Floats, Floats]:
+def from_ages(sheet: Sheet, name: str, status: LifeStatus) -> tuple[Floats, Floats]:
     """Each row gives the age at its failure, at the inspection that found it, or so far."""
     age = sheet.numbers(name)
     sheet.refuse_where((age < 0) | ((age == 0) & status.failed), name, "life_not_positive")
@@ -23,7 +23,7 @@ def from_ages(sheet: Sheet, name: str, status: Status) -> tuple[Floats, Floats]:
 
 
 def from_bounds(
-    sheet: Sheet, columns: Mapping[str, str], status: Status | None
+    sheet: Sheet, columns: Mapping[str, str], status: LifeStatus | None
 ) -> tuple[Floats, Floats]:
     """Each row gives the last age seen working and, unless it runs on, the first seen failed."""
     low, high = columns["lower"], columns["upper"]
@@ -67,7 +67,7 @@ class Stays:
             latest = _written(now, unit)
             self.remarks.append(warning("as_of_assumed", running=running, latest=latest))
 
-    def ages(self, status: Status | None) -> tuple[Floats, Floats]:
+    def ages(self, status: LifeStatus | None) -> tuple[Floats, Floats]:
         """With no status, every stay that has ended did so in a failure."""
         failed = self._ended
         if status is not None:

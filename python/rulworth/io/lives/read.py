@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from rulworth._errors import refusal
+from rulworth._errors import no_effect, refusal
 from rulworth._types import Floats, Ints
 from rulworth.domain.record import Ending, Record
 from rulworth.domain.remark import Remark, Remarked, note, warning
@@ -16,9 +16,9 @@ from rulworth.io import vocabulary as v
 from rulworth.io.columns import Column, columns_used, find_column, no_column
 from rulworth.io.lives import ages
 from rulworth.io.lives.columns import LABEL, find_columns, side_by_side
-from rulworth.io.lives.repairs import Histories, RepairLog
-from rulworth.io.lives.status import STATUS, Status, read_status
-from rulworth.io.outcomes import Labels, labels_of
+from rulworth.io.lives.repairs import RepairLog, UnitLogs
+from rulworth.io.lives.status import STATUS, LifeStatus, read_status
+from rulworth.io.outcomes import ColumnLabels, labels_of
 from rulworth.io.tables.read import Sheet, Source, read_table
 
 MOST_GROUPS = 100
@@ -28,7 +28,7 @@ _COUNT_WORDS = v.COUNT | {"no", "number", "num", "nr", "failures"}
 
 
 @dataclass(frozen=True)
-class Choices:
+class LivesChoices:
     """What the user said of a table of lives."""
 
     columns: Mapping[str, Column] = field(default_factory=dict)
@@ -45,18 +45,18 @@ class Lives(Remarked):
     """Records of lives, and what else the table says of each."""
 
     records: Record
-    modes: Labels | None
-    splits: dict[str, Labels]
+    modes: ColumnLabels | None
+    splits: dict[str, ColumnLabels]
     """The group column if one was named, and else every column that might be one."""
     unused: tuple[str, ...]
     """The columns that could be a status, a count or an age at entry, and were passed over."""
     log: RepairLog | None
 
 
-def read_lives(source: Source, choices: Choices = Choices()) -> Lives:
+def read_lives(source: Source, choices: LivesChoices = LivesChoices()) -> Lives:
     """Read ages, bounds or dates, with any status, modes, counts, ages at entry and groups."""
     sheet = _chosen_group(read_table(source), choices)
-    if choices == Choices() and (pair := side_by_side(sheet)):
+    if choices == LivesChoices() and (pair := side_by_side(sheet)):
         return _from_two_lists(sheet, *pair)
     sheet, columns, marks = _without_plus_signs(sheet, choices)
     sheet.refuse_stand_ins(columns[x] for x in ("failed", "mode", "group", "unit") if x in columns)
@@ -65,7 +65,7 @@ def read_lives(source: Source, choices: Choices = Choices()) -> Lives:
     if "start" not in columns:
         for setting in ("as_of", "time_unit"):
             if getattr(choices, setting) is not None:
-                raise refusal("setting_needs_dates", setting=setting)
+                raise no_effect("setting_needs_dates", setting)
     if _counts_failures(sheet, columns, choices):
         records, rows = _from_counts(sheet, columns)
     else:
@@ -113,8 +113,8 @@ def _from_two_lists(sheet: Sheet, failed: str, running: str) -> Lives:
 
 
 def _without_plus_signs(
-    sheet: Sheet, choices: Choices
-) -> tuple[Sheet, dict[str, str], Status | None]:
+    sheet: Sheet, choices: LivesChoices
+) -> tuple[Sheet, dict[str, str], LifeStatus | None]:
     """The columns, and the status that ages such as "560+" give: those units had not failed."""
     texts = (sheet.frame[x] for x in sheet.names if sheet.frame[x].dtype == pl.String)
     marked = {x.name: x for x in texts if x.str.contains(_PLUS).any()}
@@ -129,10 +129,10 @@ def _without_plus_signs(
     running = marked[name].str.contains(_PLUS).fill_null(False).to_numpy()
     said = note("plus_is_running", column=name, running=int(running.sum()))
     never = np.zeros(len(sheet), bool)
-    return with_bare([name]), columns, Status(~running, never, never, remarks=(said,))
+    return with_bare([name]), columns, LifeStatus(~running, never, never, remarks=(said,))
 
 
-def _chosen_group(sheet: Sheet, choices: Choices) -> Sheet:
+def _chosen_group(sheet: Sheet, choices: LivesChoices) -> Sheet:
     if choices.group is None:
         return sheet
     if "group" not in choices.columns:
@@ -144,10 +144,10 @@ def _chosen_group(sheet: Sheet, choices: Choices) -> Sheet:
 def _from_rows(
     sheet: Sheet,
     columns: Mapping[str, str],
-    choices: Choices,
-    marks: Status | None,
+    choices: LivesChoices,
+    marks: LifeStatus | None,
     remarks: list[Remark],
-) -> tuple[Sheet, Record, Status | None]:
+) -> tuple[Sheet, Record, LifeStatus | None]:
     """One record for each row that is kept."""
     never = np.zeros(len(sheet), bool)
     if "start" in columns:
@@ -167,7 +167,7 @@ def _from_rows(
             sheet.refuse_where(status.failed & ~marks.failed, columns["time"], "plus_on_failure")
         status = status or marks
         lower, upper = ages.from_ages(
-            sheet, columns["time"], status or Status(~never, never, never)
+            sheet, columns["time"], status or LifeStatus(~never, never, never)
         )
         remarks += () if status else [note("no_status_column")]
     count = _counts(sheet, columns["count"]) if "count" in columns else np.ones(len(sheet))
@@ -179,7 +179,7 @@ def _from_rows(
     return sheet, record, status
 
 
-def _counts_failures(sheet: Sheet, columns: Mapping[str, str], choices: Choices) -> bool:
+def _counts_failures(sheet: Sheet, columns: Mapping[str, str], choices: LivesChoices) -> bool:
     """Whether the status column holds how many units failed, and not whether one did."""
     name = columns.get("failed")
     if "running" in columns:
@@ -209,7 +209,9 @@ def _from_counts(sheet: Sheet, columns: Mapping[str, str]) -> tuple[Record, Ints
         sheet.refuse_where((failures > 0) & (upper == np.inf), columns["upper"], "number_missing")
     else:
         never = np.zeros(len(sheet), bool)
-        lower, upper = ages.from_ages(sheet, columns["time"], Status(failures > 0, never, never))
+        lower, upper = ages.from_ages(
+            sheet, columns["time"], LifeStatus(failures > 0, never, never)
+        )
     weight = np.append(failures, running)
     if "count" in columns:  # only a status written both ways leaves a count anything to mean
         sheet.refuse_where(failures + running != 1, columns["count"], "counted_twice")
@@ -236,12 +238,12 @@ def _with_entry(sheet: Sheet, name: str, records: Record, rows: Ints) -> Record:
 
 def _log(
     sheet: Sheet, columns: Mapping[str, str], records: Record, remarks: list[Remark]
-) -> Histories | None:
+) -> UnitLogs | None:
     """The units of a repair log, whose running ages would pass for many long lives."""
     if "time" not in columns or "entry" in columns or records.between.any():
         return None
     if "unit" in columns:
-        named = Histories(sheet, columns["unit"], records)
+        named = UnitLogs(sheet, columns["unit"], records)
         if named.repeats:
             sheet.refuse_where(named.ends_too_early(), columns["time"], "log_ends_early")
         return named if named.repeats else None
@@ -249,7 +251,7 @@ def _log(
         if name in columns.values() or sheet.frame[name].n_unique() == len(sheet):
             continue
         if sheet.kind(name) == "text" or v.matching([name], LABEL):
-            histories = Histories(sheet, name, records)
+            histories = UnitLogs(sheet, name, records)
             if histories.is_labelled or histories.is_log():
                 sheet.refuse_stand_ins([name])
             if histories.is_log():

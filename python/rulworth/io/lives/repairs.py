@@ -33,7 +33,7 @@ class RepairLog:
     """The events at the very age of the one before, which give no life."""
 
 
-class Histories:
+class UnitLogs:
     """The rows of a table by the unit that a column names."""
 
     def __init__(self, sheet: Sheet, name: str, records: Record) -> None:

@@ -12,7 +12,7 @@ from rulworth.io import outcomes
 from rulworth.io import vocabulary as v
 from rulworth.io.columns import Column, no_column
 from rulworth.io.endings import PLANNED, Meaning, meaning
-from rulworth.io.outcomes import Labels, labels_of
+from rulworth.io.outcomes import ColumnLabels, labels_of
 from rulworth.io.tables.sheet import Sheet
 
 MODE = frozenset(["mode", "modes", "cause", "causes", "reason", "mechanism"])
@@ -22,13 +22,13 @@ _TAKEN_OUT = frozenset({"removed", "scheduled", "retired"})
 
 
 @dataclass(frozen=True, eq=False)
-class Status:
+class LifeStatus:
     """Which rows failed, and which of those did so before their time or between two."""
 
     failed: Bools
     before: Bools
     between: Bools
-    modes: Labels | None = None
+    modes: ColumnLabels | None = None
     remarks: tuple[Remark, ...] = ()
     planned: Ints | None = None
     """The `Ending` of each row, should it not have failed."""
@@ -60,7 +60,7 @@ def holds_modes(sheet: Sheet, name: str, *, alone: bool) -> bool:
 
 def read_status(
     sheet: Sheet, columns: Mapping[str, str], failed_value: Column | None, open_ended: Bools
-) -> Status | None:
+) -> LifeStatus | None:
     """None if no column tells. An `open_ended` row has no end, so its status may be blank."""
     name = columns.get("failed") or columns.get("mode")
     if name is None:
@@ -99,11 +99,11 @@ def read_status(
         if _TAKEN_OUT & set(meanings):
             remarks.append(warning("removals_taken_as_running", column=name))
     planned = np.array([PLANNED.get(each, Ending.RUNNING) for each in meanings])[labels.codes]
-    return Status(failed, rows("left"), rows("interval"), modes, tuple(remarks), planned)
+    return LifeStatus(failed, rows("left"), rows("interval"), modes, tuple(remarks), planned)
 
 
 def _failing(
-    sheet: Sheet, name: str, labels: Labels, meanings: list[Meaning], *, is_mode: bool
+    sheet: Sheet, name: str, labels: ColumnLabels, meanings: list[Meaning], *, is_mode: bool
 ) -> Bools:
     """For each label, whether it is a failure. A label that could mean either is refused."""
     said = set(meanings)
@@ -124,7 +124,7 @@ def _failing(
     return np.asarray(np.isin(meanings, ["failed", "left", "interval", "replaced", "mode"]) | codes)
 
 
-def _how_read(name: str, labels: Labels, failing: Bools) -> Remark:
+def _how_read(name: str, labels: ColumnLabels, failing: Bools) -> Remark:
     failures = [label for label, fails in zip(labels.names, failing, strict=True) if fails]
     others = [label or "(blank)" for label in labels.names if label not in failures]
     if v.matching([name], ("reason",)):

@@ -110,10 +110,9 @@ def without_blanks(model: ModelPredictions, label: str) -> tuple[ModelPrediction
 def _usable(model: ModelPredictions) -> tuple[ModelPredictions, list[Remark]]:
     """Predicted RULs, with their uncertainty only if every row has it."""
     silent, stated = np.isinf(model.predicted), model.forecast.stated
-    warnings = [warning("infinite_predictions", model=model.name, rows=silent.sum())] * bool(
-        silent.any()
-    )
-    warnings += implausible_predictions(model)
+    warnings = list(implausible_predictions(model))
+    if silent.any():
+        warnings.insert(0, warning("infinite_predictions", model=model.name, rows=silent.sum()))
     fills = {"std": 0, "quantiles": np.inf, "samples": np.inf}
     given = {kind: values for kind in fills if (values := getattr(stated, kind)) is not None}
     filled: dict[str, Any] = {kind: _filled(given[kind], silent, fills[kind]) for kind in given}

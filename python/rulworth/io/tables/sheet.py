@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from rulworth._errors import InputError, refusal
+from rulworth._errors import InputError, no_effect, refusal
 from rulworth._types import Bools, Floats, Ints
 from rulworth._validate import LARGEST
 from rulworth.domain.remark import Remarked, note
@@ -136,7 +136,9 @@ class Sheet(Remarked):
         seconds = self._seconds(name) if self.kind(name) == "date" else self._coded_dates(name)
         if seconds is None:
             if time_unit is not None:
-                raise refusal("time_unit_without_dates", column=name, table=self.label)
+                raise no_effect(
+                    "time_unit_without_dates", "time_unit", column=name, table=self.label
+                )
             return on_decimals(self.numbers(name, missing=missing))
         if time_unit is None:
             raise refusal("dates_need_time_unit", column=name, table=self.label)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rulworth._types import Floats
 from rulworth.domain.costs import Costs
-from rulworth.missions.fleet.simulation import Replications, Scenario
+from rulworth.missions.fleet.simulation import FleetScenario, Replications
 
 _ENOUGH = 0.001
 """Where spares cost nothing to hold: the share of the cost that more of them must save."""
@@ -31,7 +31,7 @@ def lowest(cost: Callable[[int], float], starts: Iterable[int], last: int, step:
     return best
 
 
-def ample_stock(scenario: Scenario) -> int:
+def ample_stock(scenario: FleetScenario) -> int:
     """A stock that next to never runs out: the spares on order, and five standard deviations."""
     shop = scenario.workshop
     on_order = shop.fleet_size * shop.spare_lead_time / scenario.cycle
@@ -39,7 +39,7 @@ def ample_stock(scenario: Scenario) -> int:
 
 
 @dataclass
-class Search:
+class FleetSearch:
     """Prices scenarios on one set of random numbers. A stock that was given is kept."""
 
     costs: Costs
@@ -48,19 +48,19 @@ class Search:
     _last_share: float = 0.5
     """The last best stock over an ample one, which is where the next search starts."""
 
-    def costs_of(self, scenarios: Sequence[Scenario], label: str | None = None) -> Floats:
+    def costs_of(self, scenarios: Sequence[FleetScenario], label: str | None = None) -> Floats:
         """Each scenario's cost rate."""
         runs = zip(scenarios, self.replications.run(scenarios, label), strict=True)
         return np.array([totals.cost_rate(self.costs, x.workshop).mean() for x, totals in runs])
 
-    def cost(self, scenario: Scenario) -> float:
+    def cost(self, scenario: FleetScenario) -> float:
         return float(self.costs_of([scenario])[0])
 
-    def with_best_stock(self, scenario: Scenario) -> Scenario:
+    def with_best_stock(self, scenario: FleetScenario) -> FleetScenario:
         is_open = self.is_stock_free and scenario.workshop.spare_lead_time
         return self.stocked(scenario)[0] if is_open else scenario
 
-    def stocked(self, scenario: Scenario) -> tuple[Scenario, float]:
+    def stocked(self, scenario: FleetScenario) -> tuple[FleetScenario, float]:
         """The scenario with its best stock, and its cost rate."""
         if not self.is_stock_free:
             return scenario, self.cost(scenario)
@@ -77,8 +77,12 @@ class Search:
         return scenario.stocked(best), cost(best)
 
     def best(
-        self, scenario_at: Callable[[int], Scenario], starts: Iterable[int], last: int, step: int
-    ) -> tuple[int, Scenario, float]:
+        self,
+        scenario_at: Callable[[int], FleetScenario],
+        starts: Iterable[int],
+        last: int,
+        step: int,
+    ) -> tuple[int, FleetScenario, float]:
         """The best of some numbered policies, each with its own best stock."""
         stocked = functools.cache(lambda place: self.stocked(scenario_at(place)))
         place = lowest(lambda place: stocked(place)[1], starts, last, step)

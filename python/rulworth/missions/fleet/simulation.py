@@ -32,7 +32,7 @@ _PARTS = 64
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Scenario:
+class FleetScenario:
     """One policy in one workshop. With no age, units go at their alarm, or else when they fail."""
 
     population: Population
@@ -122,7 +122,7 @@ class Replications:
         size = max(_LEAST_CYCLES * workshop.fleet_size / UNITS, 1)
         return replace(self, count=math.ceil(self.count / 8 / size), seed=self.seed ^ 2**63)
 
-    def run(self, scenarios: Sequence[Scenario], label: str | None = None) -> list[Totals]:
+    def run(self, scenarios: Sequence[FleetScenario], label: str | None = None) -> list[Totals]:
         """Every scenario, on the same random numbers."""
         exposure = [each.window[2] * each.workshop.fleet_size for each in scenarios]
 
@@ -149,7 +149,7 @@ class Replications:
 
 
 class _Part(NamedTuple):
-    scenario: Scenario
+    scenario: FleetScenario
     first: int
     last: int
     seed: int

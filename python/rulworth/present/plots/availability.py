@@ -20,7 +20,7 @@ from rulworth.analyses.availability.result import (
     MapPoint,
 )
 from rulworth.analyses.availability.studies import MAP_ACCURACIES, MAP_FALSE_POSITIVES
-from rulworth.missions.engine import Outcome
+from rulworth.missions.engine import MissionOutcome
 from rulworth.present.plots import draw
 from rulworth.present.plots.style import BLACK, BLUE, GREEN, GREY, VERMILION, colour, panels
 
@@ -37,7 +37,7 @@ _VERDICTS = (
 )
 
 
-def trace(axes: Axes, times: Floats, outcome: Outcome, **style: object) -> None:
+def trace(axes: Axes, times: Floats, outcome: MissionOutcome, **style: object) -> None:
     """A policy's unavailability over time, in a band of one standard error."""
     (line,) = axes.plot(times, outcome.over_time, linewidth=1.2, **style)  # type: ignore[arg-type]
     low, high = outcome.over_time + np.outer((-1, 1), outcome.over_time_se)
@@ -97,7 +97,7 @@ def _(result: AvailabilitySweep) -> Figure:
                 markersize=4,
                 markerfacecolor=None if errors == "chebyshev" else "white",
                 color=_COLOURS[errors] if first is None else colour(place),
-                label=_NAMES[errors] if first is None else f"from {first:g}" * (dash == "-"),
+                label=_NAMES[errors] if first is None else f"from {first:g}" if dash == "-" else "",
             )
     _baselines(means, result.scheduled.unavailability, result.corrective.unavailability)
     is_ramp = result.rows[0].first is not None

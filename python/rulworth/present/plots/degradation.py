@@ -36,7 +36,7 @@ def _finding(group: GroupFit, column: str) -> str:
     about = f"{column:.20} {group.name:.20}: "
     if not group.law:
         return f"{about}no law fits"
-    beyond = ", far beyond the readings" * group.extrapolated
+    beyond = ", far beyond the readings" if group.extrapolated else ""
     return f"{about}a mean life of {rounded(group.mean_life)}\n{group.description}{beyond}"
 
 

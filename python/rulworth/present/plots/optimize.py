@@ -154,7 +154,7 @@ def _shown(result: Optimization) -> list[Recommendation]:
 
 
 def _label(model: Recommendation) -> str:
-    varied = [f"interval {show(model.interval)}"] * (len(model.by_interval) > 1)
+    varied = [f"interval {show(model.interval)}"] if len(model.by_interval) > 1 else []
     varied += [f"risk {model.risk:g}"] if model.risk else []
     return ", ".join([_short(model.name), *varied])
 
@@ -163,4 +163,5 @@ def _short(name: str) -> str:
     """A name that fits. The space keeps Matplotlib from hiding one that starts with "_"."""
     half = _LONGEST_LABEL // 2
     text = name if len(name) <= _LONGEST_LABEL else f"{name[:half]}…{name[1 - half :]}"
-    return " " * text.startswith("_") + "".join(c if c.isprintable() else " " for c in text)
+    text = "".join(each if each.isprintable() else " " for each in text)
+    return f" {text}" if text.startswith("_") else text

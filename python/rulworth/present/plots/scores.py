@@ -95,8 +95,9 @@ def _rocs(axes: Axes, names: Sequence[str], rocs: Sequence[Roc]) -> None:
         label = f" {name[:28]} ({roc.area:.3f})"  # the space keeps a name that starts with "_"
         axes.plot(*_thinned(roc.false_alarm_rates, roc.hit_rates), color=colour(at), label=label)
     axes.plot([0, 1], [0, 1], color=GREY, ls=":", label=" chance (0.5)")
+    best = max(roc.area for roc in rocs)
     axes.set(
-        title=f"The {'best ' * (len(rocs) > 1)}ROC area is {max(roc.area for roc in rocs):.3f}",
+        title=f"The {'best ' if len(rocs) > 1 else ''}ROC area is {best:.3f}",
         xlabel="Share of sound cases that alarm",
         ylabel="Share of failing cases that alarm",
     )
@@ -135,7 +136,7 @@ def _calibration(axes: Axes, models: Sequence[ModelMetrics]) -> None:
     brier = min(models[at].brier_score for at in curves)
     axes.plot([0, 1], [0, 1], color=BLACK, lw=1, label="calibrated")
     axes.set(
-        title=f"The {'best ' * (len(curves) > 1)}Brier score is {brier:.3g}",
+        title=f"The {'best ' if len(curves) > 1 else ''}Brier score is {brier:.3g}",
         xlabel="Stated probability of failure",
         ylabel="Share that failed",
     )

@@ -21,7 +21,7 @@ _MOST_DIGITS, _SHORT_FROM = 5, 4
 _COST_FACTORS = (0.1, 0.2, 0.5, 1, 2, 5, 10)
 
 
-class Policy(NamedTuple):
+class PolicyLine(NamedTuple):
     """One way to maintain the fleet. Its cost rate is the held-out one."""
 
     key: str
@@ -42,7 +42,7 @@ class Sums:
         return self.result.best
 
     @functools.cached_property
-    def policies(self) -> list[Policy]:
+    def policies(self) -> list[PolicyLine]:
         """Those that need no model, and then the recommended rule."""
         best = self.best
         age, today = best.fixed_age.age, best.current and best.current.age
@@ -57,17 +57,17 @@ class Sums:
             ("model", "With the model", best),
         ]
         return [
-            Policy(key, name, cost.judged_rate, cost.held_out_interval, cost.rates)
+            PolicyLine(key, name, cost.judged_rate, cost.held_out_interval, cost.rates)
             for key, name, cost in named
             if cost is not None
         ]
 
     @property
-    def rule(self) -> Policy:
+    def rule(self) -> PolicyLine:
         return self.policies[-1]
 
     @property
-    def rival(self) -> Policy:
+    def rival(self) -> PolicyLine:
         """The policy that the saving is measured against."""
         return next(each for each in self.policies if each.key == self.best.advice.against)
 

@@ -8,7 +8,7 @@ from rulworth.analyses.optimize.words import rival_of
 from rulworth.present.report.sums import Sums
 from rulworth.tuning.study import COST_FACTORS
 from rulworth.words.advice import whole_percent
-from rulworth.words.amounts import span
+from rulworth.words.amounts import duration, span
 from rulworth.words.figures import counted, exact, percent, show
 from rulworth.words.table import Table
 
@@ -41,7 +41,7 @@ def headlines(case: Sums) -> Iterator[Headline]:
         when = "Never" if terms.payback_years is None else span(terms.payback_years).capitalize()
         yield Headline("Payback", when, f"On {case.money(terms.investment, None)} invested")
     if terms.investment or terms.yearly_discount:
-        years = f"{terms.years:g} year{'s' * (terms.years != 1)}"
+        years = duration(terms.years, "years")
         label, how = "Net gain", "not discounted"
         if terms.yearly_discount:
             label, how = "Net present value", f"at {percent(terms.yearly_discount)}"
@@ -157,7 +157,8 @@ def threshold_finding(case: Sums) -> tuple[str, str]:
     differ = (
         f" Here the rule is priced on the units that it was tuned on, at {own}. The rest of the "
         f"page has {held_out}, from units left out of the tuning, which is the fairer guide."
-    ) * (own != held_out)
+    )
+    differ = "" if own == held_out else differ
     if len(best.curve.thresholds) == 1:
         return f"The threshold was set at {chosen}, and not tuned", differ
     reading = (
@@ -171,7 +172,7 @@ def units_finding(case: Sums) -> tuple[str, str]:
     """What the rule would have done with the units on record, and how to read a few of them."""
     outcomes, rule = case.result.per_unit["outcome"], case.best.costing.settings.rule
     removed, failed = (int((outcomes == each).sum()) for each in ("removed", "failed"))
-    first = "the first " * (len(outcomes) < case.best.units)
+    first = "the first " if len(outcomes) < case.best.units else ""
     title = f"Of {first}{counted(len(outcomes), 'unit')}, the rule would have removed {removed:,}"
     line = "score" if rule.alarm_when else "prediction"
     reading = f"The alarm comes at the first check at which the {line} reaches the threshold"
