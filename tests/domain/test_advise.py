@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
+from rulworth.analyses.words import advice_in_words
 from rulworth.domain.advice import Saving, advise
-from rulworth.words.advice import advice_in_words
 
 
 def against(interval, cost=8.0, key="best_age", baseline=10.0):

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from rulworth._plain import DETAIL, Interval
 from rulworth._types import Floats
 from rulworth.analyses.result import Result
+from rulworth.analyses.words import advice_in_words, alarm_in_words, baseline_in_words
 from rulworth.domain.advice import Advice
 from rulworth.domain.forecasts import AlarmWhen
 from rulworth.domain.roc import Roc
 from rulworth.domain.rule import Rule
-from rulworth.words.advice import advice_in_words, alarm_in_words, baseline_in_words
 from rulworth.words.figures import Cell, exact, percent, show
 from rulworth.words.table import Table
 

@@ -6,11 +6,16 @@ from dataclasses import dataclass, field
 from rulworth._plain import IF_ANY
 from rulworth.analyses.fleet.outcome import FleetOutcome, StockLevel
 from rulworth.analyses.result import Result
+from rulworth.analyses.words import (
+    advice_in_words,
+    alarm_in_words,
+    baseline_in_words,
+    whole_percent,
+)
 from rulworth.domain.advice import Advice
 from rulworth.domain.costs import Costs
 from rulworth.domain.rule import Rule
 from rulworth.missions.fleet.workshop import Workshop
-from rulworth.words.advice import advice_in_words, alarm_in_words, baseline_in_words, whole_percent
 from rulworth.words.amounts import cost_in, in_units
 from rulworth.words.catalogue import setting
 from rulworth.words.figures import Cell, counted, show

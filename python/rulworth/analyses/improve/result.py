@@ -8,11 +8,11 @@ from rulworth._plain import DETAIL, Interval
 from rulworth.analyses.lcc.advice import TunedThreshold
 from rulworth.analyses.lcc.result import plain_policy
 from rulworth.analyses.result import Result
+from rulworth.analyses.words import advice_in_words, baseline_in_words, rule_in_words
 from rulworth.domain.advice import Advice
 from rulworth.renewal.baselines import Baselines
 from rulworth.renewal.replacement import TIE
 from rulworth.renewal.settings import Settings
-from rulworth.words.advice import advice_in_words, baseline_in_words, rule_in_words
 from rulworth.words.figures import Cell, exact, percent, show
 from rulworth.words.table import Table
 

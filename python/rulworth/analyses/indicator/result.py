@@ -7,9 +7,9 @@ from rulworth._errors import refusal
 from rulworth._plain import DETAIL
 from rulworth._types import Floats, Ints
 from rulworth.analyses.result import Result
+from rulworth.analyses.words import baseline_in_words, whole_percent
 from rulworth.domain.advice import Advice
 from rulworth.io.predictions.collection import Predictions
-from rulworth.words.advice import baseline_in_words, whole_percent
 from rulworth.words.figures import counted, show
 from rulworth.words.table import Table
 

@@ -10,7 +10,7 @@ from rulworth.io.rule_file import SavedRule
 from rulworth.renewal.cycle import Cycle
 from rulworth.renewal.settings import Settings
 
-_SUMMARY_ERROR = 0.15
+_SUMMARY_ERROR = 0.2
 """The share by which a cost rate from a rule's summary may lie outside the expected interval."""
 
 

@@ -10,6 +10,7 @@ from rulworth._types import Floats
 from rulworth.analyses.lcc.advice import TunedThreshold
 from rulworth.analyses.lcc.expectation import Expectation
 from rulworth.analyses.result import Result
+from rulworth.analyses.words import advice_in_words, baseline_in_words, rule_in_words, whole_percent
 from rulworth.domain.advice import Advice
 from rulworth.domain.remark import Remark, note
 from rulworth.domain.source import PredictionSource
@@ -17,7 +18,6 @@ from rulworth.renewal.baselines import Baselines, PolicyCost
 from rulworth.renewal.chain import Chain
 from rulworth.renewal.replacement import TIE
 from rulworth.renewal.settings import Settings
-from rulworth.words.advice import advice_in_words, baseline_in_words, rule_in_words, whole_percent
 from rulworth.words.amounts import cost_in, in_units, one, time_in
 from rulworth.words.figures import Cell, counted, exact, show
 from rulworth.words.table import Table

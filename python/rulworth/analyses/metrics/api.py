@@ -143,7 +143,7 @@ class _Settings:
 
 def _score(model: ModelPredictions, settings: _Settings) -> ModelMetrics:
     scored = model if model.alarm_when else ScoredRows.of(model).model
-    if not len(scored.time) or np.isnan(model.life).all() & np.isnan(model.true_rul).all():
+    if not len(scored.time) or model.censored.all() & np.isnan(model.true_rul).all():
         raise refusal("no_true_rul_to_score", model=model.name)
     metrics, curves = (
         ({}, {}) if model.alarm_when else _of_ruls(model, ScoredRows(scored), settings)
@@ -186,7 +186,7 @@ def _of_ruls(
         curves["alarms_over_life"] = alarms_over_life(
             model, interval, threshold, alpha, settings.bins
         )
-        curves["is_test_set"] = bool(2 * complete.sum() < np.isfinite(model.life).sum())
+        curves["is_test_set"] = bool(2 * complete.sum() < model.failed.sum())
     if model.has_uncertainty:
         metrics |= uncertainty_metrics(rows)
         levels = stated_levels(model)
@@ -230,7 +230,7 @@ def _remarks(
         return
     if model.is_snapshot or settings.interval is None:
         yield note("one_row_a_unit")
-    elif cut := np.sum(np.isfinite(model.life) & ~watched_to_failure(model, settings.interval)):
+    elif cut := np.sum(model.failed & ~watched_to_failure(model, settings.interval)):
         yield note("short_histories_not_scored", units=int(cut))
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from rulworth.analyses.optimize.business_case import BusinessCase
 from rulworth.analyses.optimize.ranking import Rank, by_money
 from rulworth.analyses.optimize.recommendation import Recommendation
+from rulworth.analyses.words import advice_in_words, baseline_in_words, rule_in_words, whole_percent
 from rulworth.renewal.replacement import TIE
 from rulworth.tuning.study import COST_FACTORS
-from rulworth.words.advice import advice_in_words, baseline_in_words, rule_in_words, whole_percent
 from rulworth.words.amounts import duration, money, span
 from rulworth.words.figures import Cell, exact, show
 from rulworth.words.table import Table

@@ -91,7 +91,7 @@ def summarise(predictions: Predictions, rows: Readings) -> CrackForecast:
     (model,) = predictions.models
     low, median, high = map(model.quantile, LEVELS)
     truth, known = model.true_rul, ~np.isnan(model.true_rul)
-    last = model.offsets[1:][np.isnan(model.life)] - 1
+    last = model.offsets[1:][model.censored] - 1
     figures = rows.time, rows.value, rows.value, low, median, high
     running = [
         RunningUnit(str(rows.labels[rows.unit[row]]), *(float(each[row]) for each in figures))

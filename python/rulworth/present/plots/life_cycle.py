@@ -12,7 +12,7 @@ from rulworth.domain.predictions import ModelPredictions
 from rulworth.present.plots import draw
 from rulworth.present.plots.metrics import draw_against_truth, draw_mistakes
 from rulworth.present.plots.scores import draw_towards_failure
-from rulworth.present.plots.style import BLACK, GREY, ORANGE, SKY, colour, panels
+from rulworth.present.plots.style import BLACK, GREY, ORANGE, SKY, colour, panels, short_name
 from rulworth.renewal.baselines import PolicyCost
 from rulworth.words.amounts import cost_per, several
 
@@ -71,7 +71,7 @@ def _sample(result: LifeCycleCost) -> ModelPredictions | None:
 def _policies(axes: Axes, results: Sequence[LifeCycleCost]) -> list[PolicyCost]:
     """Label a row for each model and baseline, and give them in that order."""
     baselines = named_baselines(results[0].baselines)
-    names = [_short(each.name) for each in results] + list(baselines)
+    names = [short_name(each.name, 24) for each in results] + list(baselines)
     axes.set_yticks(range(len(names)), names)
     axes.invert_yaxis()
     axes.grid(visible=False, axis="y")
@@ -104,7 +104,7 @@ def _reaching(axes: Axes, results: Sequence[LifeCycleCost], age: str) -> None:
     for place, each in enumerate(results):
         chance = np.append(each.chain.reaches, 0)
         ages = np.arange(len(chance)) * each.settings.interval
-        axes.step(ages, chance, where="post", color=colour(place), label=_short(each.name))
+        axes.step(ages, chance, where="post", color=colour(place), label=short_name(each.name, 24))
     axes.set(title="Units still in service", xlabel=age, ylabel="share of units")
     axes.legend(loc="lower left")
 
@@ -127,7 +127,3 @@ def _paths(axes: Axes, times: Floats, lengths: Floats) -> None:
         xlabel="age (units of time)",
         ylabel="crack length (units of length)",
     )
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= 24 else f"{name[:11]}…{name[-12:]}"

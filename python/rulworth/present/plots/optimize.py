@@ -11,14 +11,13 @@ from rulworth.analyses.optimize.recommendation import Recommendation
 from rulworth.analyses.optimize.result import Optimization
 from rulworth.domain.checks import watched_until
 from rulworth.present.plots import draw
-from rulworth.present.plots.style import BLACK, GREY, colour, log_axis, panels
+from rulworth.present.plots.style import BLACK, GREY, colour, log_axis, panels, short_name
 from rulworth.words.amounts import cost_per, several
 from rulworth.words.figures import show
 
 _MOST_CURVES = 5
 _MOST_BARS = 12
 _BAND_POINTS, _SLOW_BAND_POINTS = 25, 8
-_LONGEST_LABEL = 28
 
 
 @draw.register
@@ -64,7 +63,7 @@ def draw_curves(axes: Axes, result: Optimization) -> None:
         xlabel=f"threshold (score, alarm at or {side} it)"
         if side
         else f"threshold (predicted RUL, in {several(result.time_unit)})",
-        ylabel=_rate(result),
+        ylabel=cost_per(result.currency, result.time_unit),
         xlim=(start, end),
     )
     low, high = axes.dataLim.intervaly
@@ -89,7 +88,7 @@ def thresholds_shown(result: Optimization) -> tuple[float, float]:
 
 def _draw_band(axes: Axes, model: Recommendation, x: np.ndarray, y: np.ndarray) -> None:
     """The interval is found at a few thresholds; between them it keeps its distance."""
-    label = f"95% band of {_short(model.name)}"
+    label = f"95% band of {short_name(model.name)}"
     complete = np.all(watched_until(model.model, model.interval) == model.model.life)
     points = _BAND_POINTS if complete else _SLOW_BAND_POINTS
     knots = np.searchsorted(x, np.append(np.linspace(x[0], x[-1], points), model.threshold))
@@ -114,13 +113,13 @@ def _draw_held_out(axes: Axes, result: Optimization) -> None:
         axes.annotate(
             show(rate, 3), (ends[1], place), (4, 0), textcoords="offset points", va="center"
         )
-    axes.set_yticks(range(len(policies)), [_short(name) for name, _ in policies])
+    axes.set_yticks(range(len(policies)), [short_name(name) for name, _ in policies])
     axes.yaxis.grid(False)
     axes.invert_yaxis()
     axes.margins(x=0.2)
     held_out = result.best.is_held_out
     title = "On held-out units, with 95% intervals" if held_out else "On these units"
-    axes.set(title=title, xlabel=_rate(result))
+    axes.set(title=title, xlabel=cost_per(result.currency, result.time_unit))
 
 
 def _draw_options(axes: Axes, result: Optimization, varied: str) -> None:
@@ -141,12 +140,12 @@ def _draw_options(axes: Axes, result: Optimization, varied: str) -> None:
         simulated = any(each.quantile for each in result.results)
         varied = "quantile" if simulated else varied
         xlabel = "the filter's RUL quantile" if simulated else "risk (dashed: point prediction)"
-    axes.set(title=f"Cost rate on these units, by {varied}", xlabel=xlabel, ylabel=_rate(result))
+    axes.set(
+        title=f"Cost rate on these units, by {varied}",
+        xlabel=xlabel,
+        ylabel=cost_per(result.currency, result.time_unit),
+    )
     axes.ticklabel_format(useOffset=False)
-
-
-def _rate(result: Optimization) -> str:
-    return cost_per(result.currency, result.time_unit)
 
 
 def _shown(result: Optimization) -> list[Recommendation]:
@@ -156,12 +155,4 @@ def _shown(result: Optimization) -> list[Recommendation]:
 def _label(model: Recommendation) -> str:
     varied = [f"interval {show(model.interval)}"] if len(model.by_interval) > 1 else []
     varied += [f"risk {model.risk:g}"] if model.risk else []
-    return ", ".join([_short(model.name), *varied])
-
-
-def _short(name: str) -> str:
-    """A name that fits. The space keeps Matplotlib from hiding one that starts with "_"."""
-    half = _LONGEST_LABEL // 2
-    text = name if len(name) <= _LONGEST_LABEL else f"{name[:half]}…{name[1 - half :]}"
-    text = "".join(each if each.isprintable() else " " for each in text)
-    return f" {text}" if text.startswith("_") else text
+    return ", ".join([short_name(model.name), *varied])

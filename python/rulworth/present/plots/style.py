@@ -55,6 +55,13 @@ def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
 
+def short_name(name: str, most: int = 28) -> str:
+    """A name that fits. A space keeps Matplotlib from hiding one that starts with "_"."""
+    text = name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+    text = "".join(each if each.isprintable() else " " for each in text)
+    return f" {text}" if text.startswith("_") else text
+
+
 def panels(count: int, columns: int = 2) -> tuple[Figure, list[Axes]]:
     """A figure of `count` panels, in rows of `columns`."""
     columns = min(columns, count)

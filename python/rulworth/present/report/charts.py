@@ -15,7 +15,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rulworth.present.plots.optimize import thresholds_shown
-from rulworth.present.plots.style import BLACK, BLUE, GREY, VERMILION, house_style, log_axis
+from rulworth.present.plots.style import (
+    BLACK,
+    BLUE,
+    GREY,
+    VERMILION,
+    house_style,
+    log_axis,
+    short_name,
+)
 from rulworth.present.report.sums import Sums
 from rulworth.words.amounts import rounded, several
 from rulworth.words.figures import percent
@@ -89,7 +97,7 @@ def costs_by_policy(figure: Figure, case: Sums) -> None:
             axes.plot(
                 np.array(policy.interval) * case.service, [place] * 2, "|-", color=BLACK, lw=1
             )
-        label = f"{_clipped(policy.name, 30)}: {case.sum(policy.cost_rate)}"
+        label = f"{short_name(policy.name, 30)}: {case.sum(policy.cost_rate)}"
         axes.annotate(label, (0, place - 0.25), (3, 0), textcoords="offset points", va="bottom")
     axes.set(yticks=[], ylim=(len(case.policies) - 0.6, -0.65))
     axes.set_xlim(left=0)
@@ -184,7 +192,7 @@ def _history(axes: Axes, case: Sums, index: int, why: str) -> None:
     if row["alarm_time"] is not None:
         axes.axvline(row["alarm_time"], color=VERMILION, lw=1.5, label="alarm")
     axes.set_title(
-        f"Unit {_clipped(row['unit'], 16)}: {why}", fontsize="medium", fontweight="normal"
+        f"Unit {short_name(row['unit'], 16)}: {why}", fontsize="medium", fontweight="normal"
     )
     axes.locator_params(nbins=5)
 
@@ -227,8 +235,3 @@ def legend(figure: Figure, *grid: Axes) -> None:
     columns = (3 if len(keys) > 4 else 2) if narrow else len(keys)
     figure.legend(list(keys.values()), list(keys), loc="outside lower center", ncols=columns)
     figure.set_figheight(figure.get_figheight() + 0.25 * narrow)
-
-
-def _clipped(name: str, most: int) -> str:
-    text = "".join(each if each.isprintable() else " " for each in name)
-    return text if len(text) <= most else f"{text[: most - 1]}…"

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from rulworth._plain import Interval
 from rulworth.analyses.optimize.words import rival_of
+from rulworth.analyses.words import whole_percent
 from rulworth.present.report.sums import Sums
 from rulworth.tuning.study import COST_FACTORS
-from rulworth.words.advice import whole_percent
 from rulworth.words.amounts import duration, span
 from rulworth.words.figures import counted, exact, percent, show
 from rulworth.words.table import Table

@@ -1,8 +1,7 @@
 """Advice in plain words, the same in every command."""
 
-from typing import Protocol
-
-from rulworth._plain import Interval
+from rulworth.domain.advice import Advice
+from rulworth.domain.rule import Rule
 from rulworth.words.amounts import time_in
 from rulworth.words.figures import counted
 
@@ -16,31 +15,6 @@ BASELINES = {
 """The policies that need no model, by their keys in the JSON; all but the fixed age."""
 
 
-class _Advice(Protocol):
-    @property
-    def action(self) -> str: ...
-    @property
-    def model(self) -> str: ...
-    @property
-    def saving_share(self) -> float: ...
-    @property
-    def saving_share_interval(self) -> Interval | None: ...
-    @property
-    def more_failures(self) -> int | None: ...
-    @property
-    def is_tie(self) -> bool: ...
-
-
-class _Rule(Protocol):
-    @property
-    def interval(self) -> float: ...
-    @property
-    def threshold(self) -> float: ...
-    @property
-    def confirm_window(self) -> float | None: ...
-    def condition_with(self, time: float | str) -> str: ...
-
-
 def baseline_in_words(key: str, age: float | None = None, time_unit: str | None = None) -> str:
     """A baseline as it reads after "keep to". `age` is that of "best_age"."""
     if key != "best_age":
@@ -50,7 +24,7 @@ def baseline_in_words(key: str, age: float | None = None, time_unit: str | None 
     return f"replacing at a fixed age of {time_in(age, time_unit)}"
 
 
-def advice_in_words(advice: _Advice, rival: str, rule: str, why_not: str) -> str:
+def advice_in_words(advice: Advice, rival: str, rule: str, why_not: str) -> str:
     """The advice in a sentence. `rule` is an order, and `why_not` the reason for a "keep"."""
     saving, ends = whole_percent(advice.saving_share), advice.saving_share_interval
     interval = f" (95% interval: {' to '.join(map(whole_percent, ends))})" if ends else ""
@@ -72,13 +46,13 @@ def advice_in_words(advice: _Advice, rival: str, rule: str, why_not: str) -> str
     )
 
 
-def rule_in_words(rule: _Rule, time_unit: str | None = None) -> str:
+def rule_in_words(rule: Rule, time_unit: str | None = None) -> str:
     """A rule, as an order."""
     order = alarm_in_words(rule, time_unit)
     return f"check at intervals of {time_in(rule.interval, time_unit)}, {order}"
 
 
-def alarm_in_words(rule: _Rule, time_unit: str | None = None) -> str:
+def alarm_in_words(rule: Rule, time_unit: str | None = None) -> str:
     """What to do at an alarm, as an order."""
     condition = rule.condition_with(time_in(rule.threshold, time_unit))
     if rule.confirm_window is None:
