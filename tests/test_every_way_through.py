@@ -144,3 +144,13 @@ def test_a_report_is_written_from_a_pickled_result(tmp_path):
     rw.write_report(result, tmp_path / "first.html")
     rw.write_report(pickle.loads(pickle.dumps(result)), tmp_path / "second.html")
     assert (tmp_path / "first.html").read_bytes() == (tmp_path / "second.html").read_bytes()
+
+
+def test_the_rule_of_a_result_takes_any_cost_rate_that_the_result_does():
+    result = rw.optimize(LIVES, costs=rw.Costs(1e-99, 1e-100))
+    assert result.rule.expected.cost_rate == pytest.approx(result.best.judged_rate, rel=1e-5, abs=0)
+
+
+def test_a_window_in_which_every_unit_alarms_at_once_is_refused():
+    with refused("nobody_passes_a_check"):
+        rw.optimize(LIVES.assign(predicted_rul=0.0), costs=COSTS, estimator="window", threshold=20)

@@ -60,12 +60,15 @@ class Expected:
     """The `prices` behind these figures, by which an edit of the costs is noticed."""
 
     def __post_init__(self) -> None:
-        _validate.non_negative("expected cost rate", self.cost_rate)
+        if _validate.finite("expected cost rate", self.cost_rate, any_size=True) < 0:
+            raise refusal("negative", name="expected cost rate", value=self.cost_rate)
         _validate.share("expected share of failures", self.failure_share)
         if (ends := self.cost_rate_interval) is not None:
             if not isinstance(ends, list | tuple) or len(ends) != 2:
                 raise refusal("damaged_summary")
-            vars(self)["cost_rate_interval"] = tuple(_validate.finite("cost rate", x) for x in ends)
+            vars(self)["cost_rate_interval"] = tuple(
+                _validate.finite("cost rate", x, any_size=True) for x in ends
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,7 @@ ROUTINE, SERVICE, FAILURES = range(3)
 def cost_rate(ledger: Floats | Sequence[Floats | float], failure_cost: float) -> Floats:
     """The cost per unit of time in service, in the long run."""
     spent = ledger[ROUTINE] + failure_cost * ledger[FAILURES]
-    with np.errstate(divide="ignore"):  # in a window, every unit may alarm before it has served
+    with np.errstate(divide="ignore", invalid="ignore"):  # in a window, all may alarm unserved
         return np.asarray(np.divide(spent, ledger[SERVICE]))
 
 

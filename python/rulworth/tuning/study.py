@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from rulworth._errors import refusal
 from rulworth._plain import Interval
 from rulworth._types import Floats
 from rulworth.domain.advice import FEWEST_FAILURES, Action, Advice, advise
@@ -106,6 +107,8 @@ class Study:
         """By the held-out costs. `hurdle` is the model's own cost per unit of time in service."""
         cost = self._first.settings.costs.failure if failure_cost is None else failure_cost
         model = self._model(cost)
+        if not model.means[SERVICE]:
+            raise refusal("nobody_passes_a_check")
         baselines, cut_off = self._baselines(model), self._cut_off(model)
         return Finding(
             rule=self.search.rule_of(model.choice),

@@ -96,6 +96,7 @@ def _cost_by_kind(axes: Axes, results: Sequence[LifeCycleCost]) -> None:
         axes.barh(range(len(parts)), part, 0.6, left=start, color=shade, label=kind)
     horizon = results[0].settings.horizon
     axes.set(title="Life-cycle cost by kind", xlabel=f"cost over a horizon of {horizon:g}")
+    axes.locator_params(axis="x", nbins=5)  # sums of six digits need the room
     axes.set_ylim(1.15 * len(parts) - 0.5, -0.6)  # room for the legend
     axes.legend(ncols=3, loc="lower left", columnspacing=0.8, handlelength=1)
 
