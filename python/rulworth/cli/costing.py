@@ -100,10 +100,8 @@ def costing(
     if files:
         refuse_any("flag_needs_simulation", simulation.of_campaign())
         if saved:
-            side, unit = (
-                reading.alarm_when or saved.alarm_when,
-                saved.unit_of_time(reading.time_unit),
-            )
+            side = reading.alarm_when or saved.alarm_when
+            unit = saved.unit_of_time(reading.time_unit)
             reading = replace(reading, alarm_when=side, time_unit=unit)
         yield Case(reading.read(files), costs, borrowed)
     else:  # the unit of time names simulated time too

@@ -113,15 +113,12 @@ def fleet(
             settings |= with_costs(costs.given()) | _lives(life, reading)
             return rw.simulate_fleet(executor=executor, **settings)
         refuse_any("flag_needs_lives_alone", life.given())
-        with costing(
-            [file] if file else [], costs, reading, local if file else local.of_one(), saved
-        ) as case:
-            data = case.data
+        files, campaign = ([file], local) if file else ([], local.of_one())
+        with costing(files, costs, reading, campaign, saved) as case:
+            data, settings = case.data, settings | case.costs
             if isinstance(data, list):
                 data = [replace(each, executor=executor) for each in data]
-            return case.remarked(
-                rw.simulate_fleet(data, executor=executor, **settings, **case.costs)
-            )
+            return case.remarked(rw.simulate_fleet(data, executor=executor, **settings))
 
 
 def _lives(life: LifeFlags, reading: ReadFlags) -> dict[str, Any]:

@@ -60,10 +60,8 @@ def tune_threshold(
         raise refusal("fleet_needs_whole_lives")
     scale = ScoreScale.of(model, rule.interval) if model.alarm_when else None
     model = scale.model if scale else model
-    timed, waits = (
-        rule.changed(risk=None, alarm_when=model.alarm_when),
-        _waits(rule.lead_time, workshop),
-    )
+    timed = rule.changed(risk=None, alarm_when=model.alarm_when)
+    waits = _waits(rule.lead_time, workshop)
     waiting = [settings.under(timed.changed(lead_time=wait)) for wait in waits]
     curves = [Sweep.of(model, x, no_folds(model.unit_count), fixed=False).curve for x in waiting]
     thresholds, unseen = curves[0].candidates, np.array([each.unseen[0] for each in curves])

@@ -100,10 +100,8 @@ class UnitRecords:
 
     def outcomes(self, delta: float, settings: Settings) -> tuple[Contributions, Contributions]:
         """How each unit fares now, and how it would be expected to with all mistakes cut by δ."""
-        now, branches = (
-            Contributions.under_rule(self.replay, settings.ledger),
-            self._branches(delta, Scope()),
-        )
+        now = Contributions.under_rule(self.replay, settings.ledger)
+        branches = self._branches(delta, Scope())
         if branches is None:
             return now, now
         unit, replay = branches

@@ -44,10 +44,8 @@ def expectation_of(
     dearer = excess > math.hypot(cost_rate - low, most - expected.cost_rate) + rounding
     cheaper = -excess > math.hypot(high - cost_rate, expected.cost_rate - least) + rounding
     implied = _implied_rate(saved) or expected.cost_rate
-    too_dear, too_cheap = (
-        implied > most * (1 + _SUMMARY_ERROR),
-        implied < least * (1 - _SUMMARY_ERROR),
-    )
+    too_dear = implied > most * (1 + _SUMMARY_ERROR)
+    too_cheap = implied < least * (1 - _SUMMARY_ERROR)
     if (dearer and too_dear) or (cheaper and too_cheap):
         return None, [warning("rule_edited")]
     found = Expectation(

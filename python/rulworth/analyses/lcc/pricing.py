@@ -54,10 +54,8 @@ def cost_of(
         remarks += [*swapped_costs(settings.costs), *_backlog(replay, settings, cost.cost_rate)]
     rates = holding(rate_interval(units, settings.costs.failure), cost.cost_rate)
     if cut_off and rates:
-        rates, lccs = (
-            cut_off.around(rates),
-            lccs and cut_off.around(lccs, cost.lcc / (cost.cost_rate or 1)),
-        )
+        rates = cut_off.around(rates)
+        lccs = lccs and cut_off.around(lccs, cost.lcc / (cost.cost_rate or 1))
     remarks += _of_service(recorded, baselines, cut_off)
     if replay.alarm_counts is not None:
         # Tables cannot be resampled by unit, so the exact intervals stretch to the new estimates.

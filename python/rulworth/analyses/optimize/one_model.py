@@ -39,10 +39,8 @@ def study_model(
     source: PredictionSource, settings: Settings, space: Space, terms: Terms | None, labels: Labels
 ) -> Studied:
     """Tune one model, and work out all that its result will say."""
-    study, hurdle = (
-        Study.of(source, settings, space),
-        terms.hurdle(settings.discount_rate) if terms else 0.0,
-    )
+    study = Study.of(source, settings, space)
+    hurdle = terms.hurdle(settings.discount_rate) if terms else 0.0
     search, found = study.search, study.recommend(hurdle=hurdle)
     rule, model, advice = found.rule, found.model, found.advice
     candidate = search.candidates[model.choice.curve]
