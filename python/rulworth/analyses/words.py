@@ -55,7 +55,7 @@ def rule_in_words(rule: Rule, time_unit: str | None = None) -> str:
 def alarm_in_words(rule: Rule, time_unit: str | None = None) -> str:
     """What to do at an alarm, as an order."""
     condition = rule.condition_with(time_in(rule.threshold, time_unit))
-    if rule.confirm_window is None:
+    if not rule.response.looks_closer:
         return f"remove a unit when {condition}"
     return f"look closer at a unit when {condition}, remove it if the look finds a fault"
 

@@ -68,9 +68,10 @@ class Contributions:
     ) -> Self:
         """Under any policy. `removal` is the age at which it removes each unit; NaN if unknown."""
         renewals = policy(replay)
-        means = renewals.mean(measure(renewals))
+        by_renewal = measure(renewals)
+        means = renewals.mean(by_renewal)
         if (replay.complete or replay.is_window) and len(renewals.time) == len(removal):
-            by_unit, failed = measure(renewals), renewals.failed
+            by_unit, failed = by_renewal, renewals.failed
             if replay.is_sampled:  # a unit pulls on the means by its weight
                 pull = replay.weight * replay.count.sum() / replay.fleet_count.sum()
                 by_unit = means[:, None] + (by_unit - means[:, None]) * pull

@@ -251,7 +251,7 @@ class Study:
     def _action(self, failure_cost: float, hurdle: float) -> Action:
         """That of `recommend`, but with no interval drawn for a saving that is clear without."""
         model, failures = self._model(failure_cost), self.search.failures
-        rivals, cut_off = _rivals(self._baselines(model)), self._cut_off(model)
+        rivals = _rivals(self._baselines(model))
 
         def is_clear(rival: TunedPolicy) -> bool:
             error = math.hypot(model.rough_error(failures), rival.rough_error(failures))
@@ -259,6 +259,7 @@ class Study:
 
         if any(rival.judged_rate - model.judged_rate <= hurdle for rival in rivals):
             return "keep"
+        cut_off = self._cut_off(model)
         if cut_off is None and failures >= FEWEST_FAILURES and model.held_out is not None:
             rivals = [rival for rival in rivals if not is_clear(rival)]
         return self._advice(model, rivals, hurdle, cut_off).action if rivals else "use"

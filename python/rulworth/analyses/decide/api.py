@@ -66,8 +66,7 @@ def choose_threshold(
 
 def _decide(model: ModelPredictions, costs: Costs, fixed: float | None, folds: int) -> Decision:
     failed, urgency = model.failed, model.forecast.urgency
-    weight = model.weight
-    weight, sign = weight / weight.sum(), 1 if model.alarm_when == "above" else -1
+    weight, sign = model.weight / model.weight.sum(), 1 if model.alarm_when == "above" else -1
     if_kept = costs.inspection + costs.failure * failed
 
     def curve(among: Bools) -> tuple[Roc, Floats]:

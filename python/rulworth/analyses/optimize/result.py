@@ -82,7 +82,7 @@ class Optimization(Result):
                 threshold = exact(each.threshold, of_score=each.alarm_when)
             ends = each.held_out_interval or (None, None)
             rows.append([name, threshold, each.judged_rate, *ends])
-        where = "these units" if not self.best.is_held_out else "units left out of the tuning"
+        where = "units left out of the tuning" if self.best.is_held_out else "these units"
         return Table(
             f"Cost per unit of time, on {where}",
             ("policy", "threshold", "cost rate", "95% from", "95% to"),
