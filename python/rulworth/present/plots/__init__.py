@@ -4,8 +4,10 @@ import functools
 import importlib
 import pkgutil
 import textwrap
-import warnings
 
+import rulworth.present.any_backend  # noqa: F401
+
+# isort: split
 from matplotlib.figure import Figure
 
 from rulworth._errors import refusal
@@ -28,8 +30,7 @@ def plot(result: Result, path: PathLike | None = None) -> Figure:
     """Draw a result, and save it if `path` (png, svg or pdf) is given."""
     for module in pkgutil.iter_modules(__path__):
         importlib.import_module(f"{__name__}.{module.name}")
-    with house_style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # names in any script
+    with house_style():
         figure = draw(result)
         if result.finding and not figure.get_suptitle():
             _state_finding(figure, result.finding)

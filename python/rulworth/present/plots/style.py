@@ -1,12 +1,17 @@
 """The one look of all plots: the colour-blind-safe palette of Okabe and Ito."""
 
+import contextlib
 import io
-from contextlib import AbstractContextManager
+import threading
+import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -35,19 +40,53 @@ _SETTINGS: dict[Any, Any] = {
 }
 
 
-class _NotebookFigure(Figure):
-    """A figure that a notebook shows without pyplot."""
+_HOUSE: dict[Any, Any] = {
+    key: mpl.rcParamsDefault[key] for key in mpl.rcParamsDefault if key != "backend"
+}
+_HOUSE |= mpl.RcParams(_SETTINGS).items()
+_one_at_a_time = threading.RLock()
+"""Matplotlib's fonts and Python's warnings are shared between threads."""
+_is_ours = ContextVar("is_ours", default=False)
+
+
+class _Shadowed(mpl.RcParams):
+    """The user's settings, in whose place our drawing alone reads the house's."""
+
+    def __getitem__(self, key: Any) -> Any:
+        return _HOUSE[key] if _is_ours.get() and key in _HOUSE else super().__getitem__(key)
+
+
+@contextlib.contextmanager
+def house_style() -> Iterator[None]:
+    """Draw with our settings, and with Matplotlib's defaults for the rest.
+
+    `rc_context` would write them into the one `rcParams`, for the user's other threads to see.
+    """
+    with _one_at_a_time, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # names in any script
+        usual, token = type(mpl.rcParams), _is_ours.set(True)
+        mpl.rcParams.__class__ = _Shadowed
+        try:
+            yield
+        finally:
+            mpl.rcParams.__class__ = usual
+            _is_ours.reset(token)
+
+
+class _HouseFigure(Figure):
+    """A figure that keeps its look wherever it is drawn. A notebook shows it without pyplot."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with house_style():
+            super().draw(renderer)
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with house_style():
+            super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
-        picture = io.BytesIO()
-        with house_style():
-            self.savefig(picture, format="png")
+        self.savefig(picture := io.BytesIO(), format="png")
         return picture.getvalue()
-
-
-def house_style() -> AbstractContextManager[None]:
-    """The settings, for the length of a block, so that the user's own plots are untouched."""
-    return mpl.rc_context(_SETTINGS)
 
 
 def colour(index: int) -> str:
@@ -66,7 +105,7 @@ def panels(count: int, columns: int = 2) -> tuple[Figure, list[Axes]]:
     """A figure of `count` panels, in rows of `columns`."""
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = _NotebookFigure(figsize=(max(4.8 * columns, 6.4), 3.6 * rows), layout="constrained")
+    figure = _HouseFigure(figsize=(max(4.8 * columns, 6.4), 3.6 * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 

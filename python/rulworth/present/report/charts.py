@@ -3,7 +3,6 @@
 import base64
 import io
 import textwrap
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -43,8 +42,7 @@ def picture(chart: Callable[[Figure, Sums], None], case: Sums) -> Picture:
     """Draw a chart at both widths."""
     found = []
     for width in (_WIDE, _NARROW):
-        with house_style(), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from")  # names in any script
+        with house_style():
             figure, image = Figure(figsize=(width, 2.9), layout="constrained"), io.BytesIO()
             chart(figure, case)
             figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
