@@ -1,8 +1,9 @@
-"""A scorer that lets scikit-learn choose a model by what it costs. It imports none of it."""
+"""A scorer that lets scikit-learn choose a model by what it costs."""
 
 import contextlib
+import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from rulworth._errors import InputError, refusal
 from rulworth._validate import non_negative, positive
 from rulworth.domain.costs import Costs, checked_costs
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.remark import warning
 from rulworth.io import vocabulary as v
 from rulworth.io.predictions.read import read_predictions
 from rulworth.renewal.recorded import RecordedUnits
@@ -25,8 +27,12 @@ class CostScorer:
     request: Request
     unit_column: str | int | None
     time_column: str | int | None
+    weight_request: bool | str | None = True
+    """Whether metadata routing passes `sample_weight`, or the name under which it does."""
 
     def __call__(self, estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> float:
+        if hasattr(estimator, "classes_"):
+            raise refusal("scorer_of_classifier", estimator=type(estimator).__name__)
         named = {"unit": self.unit_column, "time": self.time_column}
         given = {role: _column(X, key, role) for role, key in named.items() if key is not None}
         columns = {
@@ -41,9 +47,24 @@ class CostScorer:
             raise refusal("scorer_not_finite")
         (source,) = RecordedUnits.of([_read(columns, list(given), sample_weight)], "exact")
         model, fixed = source.model, self.request.threshold is not None
+        if _is_split(model, np.asarray(getattr(X, "index", ()))):
+            warnings.warn(warning("scorer_units_split").text, stacklevel=2)
         settings = self.request.settings([source])
         curve = Sweep.of(model, settings, no_folds(model.unit_count), fixed=fixed).curve
         return -float((curve.rates if fixed else curve.expected)(settings.costs).min())
+
+    def set_score_request(self, *, sample_weight: bool | str | None) -> Self:
+        """Set `weight_request`, as for scikit-learn's own scorers."""
+        vars(self).update(weight_request=sample_weight)
+        return self
+
+    def get_metadata_routing(self) -> Any:
+        """What scikit-learn, which alone calls this, is to pass beside X and y."""
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        request = MetadataRequest(owner=type(self).__name__)
+        request.score.add_request(param="sample_weight", alias=self.weight_request)
+        return request
 
     def _accept_sample_weight(self) -> bool:
         """scikit-learn asks this of each scorer in a search with several."""
@@ -63,6 +84,7 @@ def make_scorer(
     """Make a ``scoring`` for scikit-learn, which gives minus the cost rate of a RUL model.
 
     ``y`` is the true RUL. Split by unit (``GroupKFold``), so that each test fold has whole lives.
+    A fold that looks cut from the middle of lives draws a warning.
     A sample weight that is the same in all of a unit's rows is that unit's weight in the fleet.
     One that varies along a life serves the fit alone, and does not change the cost.
 
@@ -98,6 +120,29 @@ def _read(columns: dict[str, Any], given: list[str], weight: Any) -> ModelPredic
         with contextlib.suppress(InputError):  # it varies within a unit
             read = read_predictions(columns | {"weight": np.ravel(weight)}, **roles)
     return read.models[0]
+
+
+def _is_split(model: ModelPredictions, index: np.ndarray) -> bool:
+    """Whether the rows look like a part of each unit's, as a split that ignores units leaves.
+
+    A shuffle leaves gaps of one step, two, three and so on, each rarer than the last. A split in
+    order leaves one unit that alone starts late, or alone stops early. A pandas index that runs
+    on unbroken shows that no shuffle took place.
+    """
+    steps = np.diff(model.time)[np.diff(model.per_row(np.arange(model.unit_count))) == 0]
+    if len(steps) < 10:
+        return False
+    gaps = steps / steps.min()
+    is_unbroken = index.dtype.kind == "i" and np.mean(np.diff(index) == 1) > 0.6 and index.min() > 0
+    if np.allclose(gaps, gaps.round()) and gaps.max() >= 3 and not is_unbroken:
+        counts = np.unique(gaps.round(), return_counts=True)[1]
+        if counts[0] < 0.85 * len(gaps) and counts[0] > 2 * counts[len(counts) // 2 :].mean():
+            return True
+    step, left = np.median(steps), model.life - model.last_row_time
+    odd = [
+        ends > np.nanmin(ends) + 2 * step for ends in (model.first_row_time, np.nan_to_num(left))
+    ]
+    return model.unit_count > 2 and any(each.sum() == 1 for each in odd)
 
 
 def _identifying(X: Any) -> dict[str, np.ndarray]:
