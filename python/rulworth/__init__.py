@@ -5,4 +5,6 @@ The public names are those of ``__init__.pyi``; each loads on first use. Submodu
 
 import lazy_loader
 
+import rulworth._fork  # noqa: F401 (it must watch from before any fork)
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

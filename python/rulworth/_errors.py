@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-from rulworth.words.catalogue import sentence
+from rulworth.words.catalogue import Way, advice, sentence
 
 
 class InputError(ValueError):
@@ -21,6 +21,12 @@ def refusal(code: str, /, **values: object) -> InputError:
     """The error with this code, whose message is in ``words/messages``."""
     error = InputError(sentence(code, values))
     error.code = code
+    return error
+
+
+def asking(error: InputError, ways: Iterable[Way]) -> InputError:
+    """The refusal as a question: it ends in the command for each way to read the table."""
+    error.args = (f"{error}{advice(list(ways))}",)
     return error
 
 

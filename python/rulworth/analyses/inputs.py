@@ -7,6 +7,7 @@ from typing import Any, Self, TypeAlias
 from rulworth._errors import refusal
 from rulworth.degradation.campaign import Campaign
 from rulworth.degradation.simulated import SimulatedUnits
+from rulworth.degradation.stored_model import check_time_unit
 from rulworth.domain.remark import Remarked, by_model, distinct
 from rulworth.domain.source import PredictionSource
 from rulworth.io.predictions.collection import Predictions
@@ -51,6 +52,12 @@ class Inputs(Remarked):
             remarks=distinct(said),
             sources=tuple(dict.fromkeys(path for part in read for path in part.sources)),
         )
+
+    def check_time_unit(self, time_unit: str | None) -> None:
+        """Refuse a unit of time other than that of a fitted law which is simulated."""
+        for each in self.models:
+            if isinstance(each, SimulatedUnits):
+                check_time_unit(each.campaign.crack, time_unit)
 
     @property
     def only(self) -> PredictionSource:

@@ -84,6 +84,7 @@ def costing(
     A saved rule, or else a simulation, gives the costs that were not typed.
     """
     from rulworth.degradation.simulated import costs_for
+    from rulworth.degradation.stored_model import check_time_unit
 
     typed = {name.removesuffix("_cost"): x for name, x in flags.given().items() if "_cost" in name}
     usual, borrowed = saved and saved.costs, []
@@ -107,4 +108,6 @@ def costing(
     else:  # the unit of time names simulated time too
         refuse_any("flag_needs_file", replace(reading, time_unit=None).given())
         with simulation.campaigns() as campaigns:
+            unit = saved.unit_of_time(reading.time_unit) if saved else reading.time_unit
+            check_time_unit(campaigns[0].crack, unit)
             yield Case(campaigns, costs, borrowed)

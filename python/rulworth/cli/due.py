@@ -1,6 +1,7 @@
 """``rulworth due``."""
 
 from pathlib import Path
+from typing import Literal
 
 import rulworth as rw
 from rulworth._plain import given
@@ -26,6 +27,8 @@ class ColumnFlags(Flags, title="Reading the file", sort_key=40):
     """What the rule counts time in, such as hours or days. Default: the rule file's."""
     bounds_level: float | None = None
     """The probability between the bounds. Default: from their names, else 0.95."""
+    join_rows: Literal["mean", "median", "lowest", "highest", "last"] | None = None
+    """How to make one prediction of a unit's several rows at one time."""
 
 
 def due(

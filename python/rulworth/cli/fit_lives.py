@@ -19,6 +19,8 @@ class LivesFlags(Flags, title="Columns of the lives file", sort_key=60):
     """How many units the row stands for."""
     running_column: str | None = None
     """How many units left running, where --failed-column counts those that failed."""
+    inspected_column: str | None = None
+    """How many units were inspected, where --failed-column counts those found failed."""
     entry_column: str | None = None
     """The age from which the unit was watched."""
     lower_column: str | None = None
@@ -40,7 +42,7 @@ class LivesFlags(Flags, title="Columns of the lives file", sort_key=60):
     group: str | None = None
     """Keep only this group of --group-column."""
     unit_column: str | None = None
-    """The unit of a repair log, which gives the unit's own age at each event."""
+    """The unit of a repair log, whose time is the unit's own age at each event, or its date."""
 
 
 def fit_lives(

@@ -1,7 +1,9 @@
 """Run one command, and turn what goes wrong into a message and an exit status."""
 
+import functools
 import io
 import os
+import shlex
 import sys
 from collections.abc import Sequence
 
@@ -11,10 +13,10 @@ from rulworth._errors import InputError
 from rulworth.cli.app import app
 from rulworth.cli.flags import as_flag, check_whole
 from rulworth.cli.output import check_paths, emit
-from rulworth.cli.study import read_study
+from rulworth.cli.study import flags_of, read_study
 from rulworth.domain.remark import note
 from rulworth.present.terminal import print_remark, progress_bars
-from rulworth.words.catalogue import naming_settings
+from rulworth.words.catalogue import Way, naming_settings
 from rulworth.words.text import printable
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
@@ -23,7 +25,7 @@ BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 def main(words: Sequence[str]) -> int:
     """Run the command that `words` name, and give its exit status."""
     try:
-        with naming_settings(as_flag):
+        with naming_settings(as_flag, functools.partial(_as_command, list(words))):
             dispatch(list(words))
         sys.stdout.flush()
     except (InputError, CycloptsError) as error:
@@ -79,6 +81,27 @@ def _run(words: list[str], passed_over: list[str]) -> None:
     emit(result, output)
     if passed_over:
         print_remark(note("study_keys_passed_over", keys=passed_over))
+
+
+def _as_command(words: list[str], way: Way) -> str | None:
+    """The command that was typed, with these settings; None if it has no flag for one of them."""
+    if not way.keys() <= flags_of(app.parse_commands(words)[1][-1]).keys():
+        return None
+    flags, typed, kept = set(map(as_flag, way)), iter(words), ["rulworth"]
+    for word in typed:
+        if word in flags:
+            next(typed, None)  # its value
+        elif word.partition("=")[0] not in flags:
+            kept.append(word)
+    for name, values in way.items():
+        for value in values if isinstance(values, list) else [values]:
+            if value is True:
+                kept.append(as_flag(name))
+            elif str(value).startswith("-"):
+                kept.append(f"{as_flag(name)}={value}")
+            elif value is not None:
+                kept += [as_flag(name), str(value)]
+    return f"`{shlex.join(kept)}`"
 
 
 def _refuse(message: str) -> int:

@@ -29,12 +29,12 @@ def read_study(app: App, command: App, words: list[str]) -> dict[str, list[str] 
             f"{path} has version {version!r}, and this rulworth reads study files of version "
             f"{FORMAT_VERSION}. Upgrade rulworth, or correct the version."
         )
-    keys, own = {key.replace("-", "_"): key for key in settings}, _flags(command)
+    keys, own = {key.replace("-", "_"): key for key in settings}, flags_of(command)
     if len(keys) < len(settings):
         twice = next(key for key in settings if key not in keys.values())
         raise InputError(f"{path} has {twice} and {keys[twice.replace('-', '_')]}. Keep one.")
     if keys.keys() - own.keys():
-        shown = {name for each in _commands(app) for name, x in _flags(each).items() if x.show}
+        shown = {name for each in _commands(app) for name, x in flags_of(each).items() if x.show}
         for name in (name for name in keys if name not in own and name not in shown):
             raise InputError(
                 f"{path} has the key {keys[name]!r}, which no command takes. "
@@ -55,7 +55,8 @@ def _commands(app: App) -> Iterator[App]:
         yield from _commands(app[name]) if app[name].default_command is None else [app[name]]
 
 
-def _flags(command: App) -> dict[str, Argument]:
+def flags_of(command: App) -> dict[str, Argument]:
+    """A command's flags, under the names of the library's arguments."""
     return {
         argument.name.removeprefix("--").replace("-", "_"): argument
         for argument in command.assemble_argument_collection()

@@ -7,7 +7,8 @@ from rulworth._plain import PathLike
 from rulworth.degradation.laws import SIGNAL_LAWS
 from rulworth.degradation.laws.model import SignalModel
 from rulworth.degradation.paris.model import CrackModel
-from rulworth.io.files import read_toml
+from rulworth.degradation.stored_model import time_unit_in
+from rulworth.io.files import read_toml, settings_text
 
 MODELS: dict[str, type[CrackModel | SignalModel]] = {CrackModel.law: CrackModel, **SIGNAL_LAWS}
 
@@ -20,12 +21,14 @@ def read_model(path: PathLike) -> CrackModel | SignalModel:
     path
         A .toml file of version 1, which holds a crack, or of version 2, which names its law.
     """
-    stored = read_toml(path)
+    text = settings_text(path)
+    stored = read_toml(path, text)
     if "law" not in stored and stored.get("version") == 2:
         raise refusal("missing_file_key", key="law", path=path)
     law = stored.get("law", CrackModel.law)  # version 1 knew no other
     if not isinstance(law, str) or law not in MODELS:
         raise refusal("unknown_law", path=path, law=law, laws=list(MODELS))
     file = MODELS[law]._format()
-    values = {key: value for key, value in file.values(path).items() if key != "law"}
+    values = {key: value for key, value in file.values(path, text).items() if key != "law"}
+    values.setdefault("time_unit", time_unit_in(text))
     return cast("CrackModel | SignalModel", file.built(MODELS[law], values, path))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
+from rulworth import _fork
 from rulworth._errors import refusal
 from rulworth._plain import PathLike
 from rulworth.io.files import atomic_output
@@ -26,6 +27,7 @@ def write_list(
 
     A CSV file `for_excel` starts with the byte-order mark without which Excel misreads accents.
     """
+    _fork.check()
     with atomic_output(path, inputs=inputs, suffixes=suffixes) as draft:
         try:
             if draft.suffix == ".xlsx":

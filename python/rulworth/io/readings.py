@@ -14,20 +14,67 @@ from rulworth._types import Bools, Floats, Ints
 from rulworth._validate import LARGEST
 from rulworth.domain.remark import Remark, Remarked, note
 from rulworth.io import vocabulary as v
-from rulworth.io.columns import Column, choose_columns, columns_used, find_column
+from rulworth.io.columns import Column, columns_used
+from rulworth.io.roles import Candidate, Columns, Role, any_heading, exactly, heading
+from rulworth.io.tables.dates import unit_named
 from rulworth.io.tables.read import Sheet, Source, read_table
-from rulworth.io.vocabulary import matching, words
+from rulworth.io.time_units import unit_in_heading
+from rulworth.io.vocabulary import words
 
 MOST_READINGS = 5_000_000
 _WIDEST_RATIO = 1e12
 _ROWS_NAMED = 5
 _MOST_GROUPS = 20
 
-_UNIT = v.ASSET | {"sample", "test", "path"}
-_TIME = v.TIME | {"n", "cut", "cuts", "passes", "shots", "starts", "revolutions"}
+_UNITS = v.ASSET | {"sample", "test", "path"}
+_TIMES = v.TIME | {"n", "cut", "cuts", "passes", "shots", "starts", "revolutions"}
 _WEAK_LENGTH = {"crack", "a", "x", "mm", "inch", "inches", "reading", "measurement", "value"}
 _WEAR = v.VALUE | {"wear", "capacity", "soh", "degradation", "drift", "shift", "increase", "loss"}
 _NOT_LENGTH = {"failure", "critical", "limit", "initial", "rate", "error", "std", "id", "number"}
+_NOT_UNIT = (_TIMES - {"n", "t"}) | v.LENGTH
+
+
+def may_be_unit(column: Candidate) -> bool:
+    """Whether a column's values could name units that each have several readings."""
+    return column.kind != "empty" and (column.repeats or not column.counts_rows)
+
+
+def may_be_time(column: Candidate) -> bool:
+    return column.is_number or column.is_dated
+
+
+def is_a_signal(column: Candidate) -> bool:
+    """Whether a column's numbers move within a unit, and are neither a label nor a cost."""
+    if not column.table.sheet.has_header or column.has(v.MONEY | v.STOPPAGE | {"id"}):
+        return False
+    return not (column.is_fixed_by(column.table.all_of("unit")) or column.counts_rows)
+
+
+_UNIT = Role(
+    name="unit",
+    headings=[exactly("unit"), heading(_UNITS, but=_NOT_UNIT), heading(v.ID, but=_NOT_UNIT)],
+    hints=[lambda column: column.kind == "text" and column.table.sheet.has_header],
+    fits=may_be_unit,
+    borne_out=lambda column: column.repeats and 2 * column.cells.null_count() < len(column.cells),
+)
+_TIME = Role(
+    name="time",
+    headings=[exactly("time"), heading(_TIMES, but=v.LENGTH | v.RUL | v.STOPPAGE | {"failure"})],
+    fits=may_be_time,
+)
+_VALUE, _LENGTH = (
+    Role(
+        name=name,
+        headings=[
+            exactly(name),
+            *(heading(x, but=_NOT_LENGTH) for x in (v.LENGTH, _WEAK_LENGTH, _WEAR)),
+        ],
+        hints=[any_heading],
+        fits=lambda column: column.kind in ("number", "empty"),
+        borne_out=is_a_signal,
+    )
+    for name in ("value", "length")
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,6 +90,8 @@ class Readings(Remarked):
     row: Ints
     """Each row's number in the source."""
     time_name: str = "time"
+    time_unit: str | None = None
+    """That in which dates were counted, or which the heading of plain ages names."""
     value_name: str = "value"
     traits: Mapping[str, NDArray[np.str_]] = field(default_factory=dict)
     """The other columns that are constant within units, such as a temperature, for each unit."""
@@ -104,12 +153,16 @@ def read_readings(
     sheet, named = read_table(source), named or ReadingColumns()
     if len(sheet) > MOST_READINGS:
         raise refusal("too_many_readings", table=sheet.label, most=MOST_READINGS)
-    role, read = ("length", _lengths) if cracks else ("value", _values)
-    given = {"unit": named.unit, "time": named.time, role: named.value, "group": named.group}
-    wide = _unit_columns(sheet, named)
-    given = {"time": named.time} if wide else {k: x for k, x in given.items() if k != "group" or x}
-    columns = choose_columns(sheet, given, _candidates, required=("time", role))
-    remarks = [*columns_used(sheet, columns)]
+    role, read = (_LENGTH, _lengths) if cracks else (_VALUE, _values)
+    given = {"unit": named.unit, "time": named.time, role.name: named.value, "group": named.group}
+    table = Columns(sheet, given)
+    wide = _unit_columns(table) if (named.unit, named.value, named.group) == (None,) * 3 else []
+    if not wide:
+        table.choose(_UNIT)
+    time_column = table.require(_TIME)
+    measured = "" if wide else table.require(role).name
+    columns = table.names(given)
+    remarks = [*columns_used(sheet, columns), *table.remarks]
     unit, labels, time, order = unit_times(sheet, columns, named.time_unit)
     dated = sheet.holds_dates(columns["time"])
     sheet.refuse_where((time < 0) & (not dated), columns["time"], "negative_age")
@@ -120,7 +173,7 @@ def read_readings(
         unit, labels = np.repeat(np.arange(len(wide)), len(sheet)), np.array(wide)
         order = np.tile(order, len(wide))
     else:
-        value, unit = read(sheet, columns[role])[order], unit[order]
+        value, unit = read(sheet, measured)[order], unit[order]
     time = time[order]
     if dated:
         start = np.flatnonzero(~np.isnan(value) if wide else np.ones(len(value), bool))
@@ -133,7 +186,8 @@ def read_readings(
         value=value,
         row=sheet.first_row + order if sheet.row_numbers is None else sheet.row_numbers[order],
         time_name=str(named.time_unit) if dated else columns["time"],
-        value_name=columns.get(role, role),
+        time_unit=unit_named(named.time_unit) if time_column.is_dated else _plain_unit(time_column),
+        value_name=measured or role.name,
         traits=traits,
     )
     if wide:  # the blanks below a column only say that its unit ended before the others
@@ -143,33 +197,35 @@ def read_readings(
     found = found.of_units(np.ones(len(labels), bool))
     if not len(found.labels):
         code = "no_positive_length" if cracks else "no_readings"
-        raise refusal(code, column=columns.get(role) or wide[0], table=sheet.label)
+        raise refusal(code, column=measured or wide[0], table=sheet.label)
     if unread := len(labels) - len(found.labels):
         remarks.append(note("units_without_readings", count=unread))
     return dataclasses.replace(found, remarks=tuple(remarks), sources=sheet.sources)
 
 
-def _unit_columns(sheet: Sheet, named: ReadingColumns) -> list[str]:
+def _plain_unit(column: Candidate) -> str | None:
+    """Hours, under the heading "Age (h)", but not under "Thousands of hours"."""
+    is_plain = not column.numbers and column.only(v.TIME | v.IN_USE | {"in", "h", "d", "s", "min"})
+    return unit_in_heading(column.name) if is_plain else None
+
+
+def _unit_columns(table: Columns) -> list[str]:
     """The columns of a wide table: several signals of one size, with names of one pattern."""
-    if (named.unit, named.value, named.group) != (None, None, None) or not sheet.has_header:
+    sheet, time = table.sheet, table.best(_TIME)[:1]
+    others = [x for x in table.free if x not in time and (x.is_number or x.has(_UNITS | v.ID))]
+    if len(others) < 2 or not (time and sheet.has_header and all(x.is_number for x in others)):
         return []
-    times = _candidates(sheet, "time", list(sheet.names))
-    time = times[:1] if named.time is None else [find_column(sheet, named.time, "time")]
-    rest = [name for name in sheet.names if name not in time]
-    rest = [x for x in rest if sheet.kind(x) == "number" or matching([x], _UNIT | v.ID)]  # no notes
-    if len(rest) < 2 or not time or any(sheet.kind(name) != "number" for name in rest):
-        return []
+    rest = [column.name for column in others]
     split = [words(name) for name in rest]
     alike = len({each[:-1] for each in split}) == 1 and all(len(each) > 1 for each in split)
     short = all(len(name) <= 2 or any(map(str.isdigit, name)) for name in rest)
-    known = _UNIT | v.ID | v.LENGTH | _WEAR
-    if not (alike or short or (len(rest) > 2 and not matching(rest, known))):
+    known = _UNITS | v.ID | v.LENGTH | _WEAR
+    if not (alike or short or (len(rest) > 2 and not any(x.has(known) for x in others))):
         return []
-    values = [x[~np.isnan(x)] for x in (sheet.numbers(name, missing=True) for name in rest)]
+    values = [x[~np.isnan(x)] for x in (column.values for column in others)]
     ends = np.array([(x.min(), x.max()) for x in values if len(x) > 1]).reshape(-1, 2)
     overlap = len(ends) > 1 and ends[:, 0].max() < ends[:, 1].min()
-    timed_once = sheet.frame[time[0]].n_unique() == len(sheet)
-    return rest if (overlap or alike) and timed_once else []
+    return rest if (overlap or alike) and not time[0].repeats else []
 
 
 def _traits(sheet: Sheet, columns: dict[str, str], unit: Ints) -> dict[str, NDArray[np.str_]]:
@@ -185,21 +241,6 @@ def _traits(sheet: Sheet, columns: dict[str, str], unit: Ints) -> dict[str, NDAr
             if not changed.any():
                 found[name] = text[first]
     return found
-
-
-def _candidates(sheet: Sheet, role: str, free: list[str]) -> list[str]:
-    if exact := [name for name in free if name.lower() == role]:
-        return exact
-    if role == "unit":
-        others = (_TIME - {"n", "t"}) | v.LENGTH
-        labels = [name for name in free if sheet.kind(name) == "text" and sheet.has_header]
-        return matching(free, _UNIT, others) or matching(free, v.ID, others) or labels
-    if role == "time":
-        return matching(free, _TIME, but=v.LENGTH | v.RUL | {"failure"})
-    numeric = [name for name in free if sheet.kind(name) != "date"]
-    kinds = v.LENGTH, _WEAK_LENGTH, _WEAR
-    first, second, third = (matching(numeric, each, but=_NOT_LENGTH) for each in kinds)
-    return first or second or third or (numeric if sheet.has_header and len(numeric) == 1 else [])
 
 
 def _values(sheet: Sheet, name: str) -> Floats:
@@ -227,7 +268,8 @@ def unit_times(
     unit, labels = np.zeros(len(sheet), np.int64), np.array(["1"])
     if "unit" in columns:
         unit, labels = sheet.groups([columns["unit"]])
-    time = sheet.times(columns["time"], time_unit)
+    owner = [columns["unit"]] if "unit" in columns else []
+    time = sheet.on_clock_of([columns["time"]], owner, time_unit).times(columns["time"], time_unit)
     order = np.lexsort((time, unit))
     if (repeats := (np.diff(unit[order]) == 0) & (np.diff(time[order]) < 1 / LARGEST)).any():
         raise sheet.refusal(columns["time"], order[1:][repeats].min(), "repeated_reading")

@@ -18,7 +18,7 @@ from rulworth.domain.remark import Remark, note
 from rulworth.domain.rule import Response, Rule, Schedule, Trigger
 from rulworth.io.files import atomic_output, settings_text
 from rulworth.io.stored import Format
-from rulworth.io.tables.dates import length_of
+from rulworth.io.time_units import are_one_unit
 
 _COMMENTS = {
     "model": "whose predictions the rule is for",
@@ -158,7 +158,7 @@ class SavedRule:
     def unit_of_time(self, given: str | None) -> str | None:
         """The unit that the user gave, which may not contradict the rule's own."""
         own = self.time_unit
-        if Labels(time_unit=given).time_unit and own and _meaning(own) != _meaning(str(given)):
+        if Labels(time_unit=given).time_unit and own and not are_one_unit(own, str(given)):
             raise refusal("rule_in_other_time_unit", own=own, given=given)
         return own or given
 
@@ -210,10 +210,6 @@ def prices(costs: Costs | None, discount_rate: float) -> str:
     """The figures that a cost rate is worked out from, as one line of text."""
     paid = dataclasses.astuple(costs) if costs else ()
     return ", ".join(f"{each:.15g}" for each in (*paid, discount_rate))
-
-
-def _meaning(time_unit: str) -> float | str:
-    return length_of(time_unit) or time_unit.lower().removesuffix("s")
 
 
 def _lines(values: Mapping[str, Any]) -> Iterator[str]:

@@ -7,11 +7,35 @@ from rulworth._types import Bools, Floats
 from rulworth.domain.remark import Remarked
 from rulworth.io import outcomes
 from rulworth.io import vocabulary as v
-from rulworth.io.columns import Column, choose_columns, columns_used
-from rulworth.io.tables.read import Sheet, Source, read_table
+from rulworth.io.columns import Column, columns_used
+from rulworth.io.roles import Candidate, Columns, Role, heading
+from rulworth.io.tables.read import Source, read_table
 
-_SCORE, _PREDICTED = v.SCORE | {"p"}, v.PREDICTED | {"alarm"}
-_OUTCOME = v.STATUS | v.TRUE | v.FAULTY | {"class", "y"}
+_SCORE_WORDS, _PREDICTED_WORDS = v.SCORE | {"p"}, v.PREDICTED | {"alarm"}
+_says_outcome = heading(
+    v.STATUS | v.TRUE | v.FAULTY | {"class", "y"}, but=_SCORE_WORDS | _PREDICTED_WORDS
+)
+
+
+def _is_one_of_two(column: Candidate) -> bool:
+    return len(column.table.every) == 2
+
+
+_OUTCOME = Role(
+    name="outcome",
+    headings=[_says_outcome],
+    hints=[_is_one_of_two],
+    fits=lambda column: column.kind != "empty" and not column.is_dated,
+    borne_out=lambda column: column.is_yes_or_no,
+    merits=lambda column, rivals: [column.is_yes_or_no],
+)
+_SCORE = Role(
+    name="score",
+    headings=[heading(_SCORE_WORDS), heading(_PREDICTED_WORDS)],
+    hints=[_is_one_of_two],
+    fits=lambda column: column.is_number,
+    borne_out=lambda column: not (column.counts_rows or column.has(v.ID | v.MONEY)),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,21 +51,12 @@ def read_scores(
 ) -> Scores:
     """Read a table with the columns `score` and `outcome`, which is 1 if a failure followed."""
     sheet = read_table(source)
-    named = {"outcome": outcome_column, "score": score_column}
-    columns = dict(reversed(choose_columns(sheet, named, _candidates, required=named).items()))
+    table = Columns(sheet, {"outcome": outcome_column, "score": score_column})
+    table.require(_OUTCOME)
+    table.require(_SCORE)
+    columns = table.names(["score", "outcome"])
     failed = outcomes.read_outcomes(sheet, columns["outcome"])
     if failed.all() or not failed.any():
         raise refusal("one_outcome_only", table=sheet.label)
     score, remarks = sheet.numbers(columns["score"]), columns_used(sheet, columns)
     return Scores(score=score, failed=failed, remarks=remarks, sources=sheet.sources)
-
-
-def _candidates(sheet: Sheet, role: str, free: list[str]) -> list[str]:
-    alone = free if len(sheet.names) == 2 else []
-    if role == "outcome":
-        named = v.matching(free, _OUTCOME, but=_SCORE | _PREDICTED)
-        return [
-            name for name in named or alone if outcomes.looks_like_outcomes(sheet, name)
-        ] or named
-    numeric = [name for name in free if sheet.kind(name) == "number"]
-    return v.matching(numeric, _SCORE) or v.matching(numeric, _PREDICTED) or alone

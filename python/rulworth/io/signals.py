@@ -13,12 +13,33 @@ from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.remark import Remark, Remarked, note, warning
 from rulworth.io import outcomes
 from rulworth.io import vocabulary as v
-from rulworth.io.columns import Column, choose_columns, columns_used
-from rulworth.io.readings import unit_times
+from rulworth.io.columns import Column, columns_used
+from rulworth.io.readings import is_a_signal, may_be_time, may_be_unit, unit_times
+from rulworth.io.roles import Columns, Role, any_heading, heading
 from rulworth.io.tables.read import Sheet, Source, read_table
-from rulworth.io.vocabulary import matching
 
-_TIME, _EVENT = v.TIME | {"sample"}, v.FAULTY | {"removal", "removed"}
+_TIMES, _EVENTS = v.TIME | {"sample"}, v.FAULTY | {"removal", "removed"}
+_UNIT = Role(
+    name="unit",
+    headings=[heading(v.ASSET | {"id"}, but=_TIMES | _EVENTS | v.VALUE)],
+    fits=may_be_unit,
+)
+_TIME = Role(
+    name="time", headings=[heading(_TIMES, but=_EVENTS | v.RUL | v.VALUE)], fits=may_be_time
+)
+_EVENT = Role(
+    name="event",
+    headings=[heading(_EVENTS, but=_TIMES | v.RUL | v.SCORE | v.MONEY | {"mode", "id"})],
+    fits=lambda column: not column.is_dated,
+    merits=lambda column, rivals: [column.is_yes_or_no],
+)
+_VALUE = Role(
+    name="value",
+    headings=[heading(v.VALUE)],
+    hints=[any_heading],
+    fits=lambda column: column.is_number,
+    borne_out=is_a_signal,
+)
 _UNEVEN = 0.1
 """Sampling is uneven when steps far from the usual one are this share of the steps or the time."""
 _SPIKE = 4
@@ -103,8 +124,13 @@ def read_signal(source: Source, given: SignalColumns) -> Signal:
         raise refusal("not_true_or_false", name="ends_in_failure", value=given.ends_in_failure)
     sheet = read_table(source)
     named = {role: getattr(given, f"{role}_column") for role in ("unit", "time", "event", "value")}
-    columns = choose_columns(sheet, named, _candidates, required=("time", "value"))
-    remarks = [*columns_used(sheet, columns), *_passed_over(sheet, columns)]
+    table = Columns(sheet, named)
+    table.choose(_UNIT)
+    table.require(_TIME)
+    table.choose(_EVENT)
+    table.require(_VALUE)
+    columns = table.names(named)
+    remarks = [*columns_used(sheet, columns), *table.remarks, *_passed_over(table)]
     unit, names, time, order = unit_times(sheet, columns, given.time_unit)
     unit, time = unit[order], time[order]
     same_unit = np.diff(unit) == 0
@@ -124,17 +150,6 @@ def read_signal(source: Source, given: SignalColumns) -> Signal:
     return dataclasses.replace(signal, remarks=tuple(remarks), sources=sheet.sources)
 
 
-def _candidates(sheet: Sheet, role: str, free: list[str]) -> list[str]:
-    if role == "unit":
-        return matching(free, v.ASSET | {"id"}, but=_TIME | _EVENT | v.VALUE)
-    if role == "time":
-        return matching(free, _TIME, but=_EVENT | v.RUL | v.VALUE)
-    if role == "event":
-        return matching(free, _EVENT, but=_TIME | {"mode", "id"})
-    numeric = [name for name in free if sheet.kind(name) == "number"]
-    return matching(numeric, v.VALUE) or (numeric if sheet.has_header else [])
-
-
 def _events(
     sheet: Sheet, name: str | None, order: Ints, same_unit: Bools, ends_in_failure: bool
 ) -> Bools:
@@ -146,17 +161,14 @@ def _events(
     return event | np.r_[~same_unit, True] if ends_in_failure else event
 
 
-def _passed_over(sheet: Sheet, columns: dict[str, str]) -> Iterator[Remark]:
+def _passed_over(table: Columns) -> Iterator[Remark]:
     """Unused columns that could hold the units or the events, where none was found."""
-    unused = [name for name in sheet.names if name not in columns.values()]
-    for role in [each for each in ("unit", "event") if each not in columns]:
-        sizes = {name: sheet.frame[name].n_unique() for name in unused}
-        few = [name for name in unused if 1 < sizes[name] <= len(sheet) / 2]
-        flags = [name for name in few if outcomes.looks_like_outcomes(sheet, name)]
-        labels = [name for name in few if sheet.kind(name) == "text" and name not in flags]
-        if suspects := flags if role == "event" else labels:
-            code = "possible_event_column" if role == "event" else "possible_unit_column"
-            yield warning(code, columns=suspects)
+    few = [column for column in table.free if 1 < column.distinct <= len(table.sheet) / 2]
+    labels = [x.name for x in few if x.kind == "text" and not x.is_yes_or_no]
+    if labels and not table.get("unit"):
+        yield warning("possible_unit_column", columns=labels)
+    if (flags := [x.name for x in few if x.is_yes_or_no]) and not table.get("event"):
+        yield warning("possible_event_column", columns=flags)
 
 
 def _check_signal(signal: Signal, steps: Floats) -> Iterator[Remark]:

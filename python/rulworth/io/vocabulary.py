@@ -3,7 +3,7 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Set
 from dataclasses import dataclass
 
 
@@ -19,6 +19,8 @@ ASSET = word_set(
     "panel coupon axle bogie weld compressor"
 )
 ID = word_set("id ids uid uuid no nr num number name code key tag idx index")
+PART = word_set("component part comp")
+"""Beside another id, these name a kind of part, of which each asset has its own."""
 FLEET = word_set("fleet dataset subset fd site plant farm batch")
 MODEL = word_set("model candidate algorithm algo method estimator predictor regressor approach")
 
@@ -30,13 +32,15 @@ TIME_UNIT = word_set(
 CALENDAR = word_set("date datetime timestamp unix")
 TIME = TIME_UNIT | CALENDAR | word_set("time times age t step timestep mileage odometer distance")
 LIFE = word_set("life lives lifetime duration ttf")
+IN_USE = word_set("operating operation run running runtime uptime service usage tbf meter")
+INSTALLED = word_set("install installed installation commissioned commissioning birth")
 ENTRY = word_set("entry entered enter truncation truncated")
 
 # How a life ended
 FAILED = word_set("failed fail fails failure failures event events dead died death broken broke")
 RUNNING = word_set(
-    "censored suspended suspension running survived survivor surviving alive unfailed "
-    "suspensions survivors withdrawn withdrawals runout runouts"
+    "censored suspend suspended suspension running survive survived survivor surviving alive "
+    "unfailed suspensions survivors withdrawn withdrawals runout runouts"
 )
 REMOVED = word_set("removed removal replaced replacement preventive")
 FAULTY = FAILED | word_set("fault faulty breakdown anomaly uncensored")
@@ -45,6 +49,13 @@ CENSORING = word_set("censor censors censoring censorship cens")
 """Under these names, 1 is a failure to some authors and a survivor to others."""
 STATUS = word_set("status outcome")
 COUNT = word_set("count counts quantity qty frequency freq n")
+
+# What a failure brought
+STOPPAGE = word_set(
+    "down downtime outage stoppage ttr mttr mdt wait waiting delay lead response labor labour man "
+    "wrench lost restore restored restoration fix fixed resolution resolved closed spent"
+)
+MONEY = word_set("cost costs price expense spend amount eur usd gbp dollars euros")
 
 # What was measured
 LENGTH = word_set("length len size depth")
@@ -89,7 +100,9 @@ FILLER = TIME_UNIT | word_set(
 
 _ROLES = RUL | TRUE | PREDICTED | CENTRE | CAPPED | STD | VARIANCE | LOWER | UPPER | QUANTILE
 _NOT_A_NAME = _ROLES | FILLER | BOUND
-_KNOWN = _NOT_A_NAME | TIME | ASSET | ID | FLEET | MODEL | FAILED | RUNNING | OTHER_QUANTITY
+_KNOWN = _NOT_A_NAME | TIME | ASSET | ID | FLEET | MODEL | FAULTY | HEALTHY | OTHER_QUANTITY
+_KNOWN |= LIFE | ENTRY | INSTALLED | REMOVED | STATUS | COUNT | LENGTH | VALUE | STOPPAGE | MONEY
+_KNOWN |= IN_USE | {"crack", "repair", "mode", "cause", "start", "end", "run", "units"}
 # Short words would spell too much by chance: "std" is not s, t, d.
 _GLUABLE = frozenset(word for word in _KNOWN if len(word) > 2) | {"id", "y", "no", "nr", "to", "in"}
 
@@ -141,7 +154,7 @@ class Header:
             text = text.replace(f"{phrase}ure", "rul").replace(phrase, "rul ")
         return tuple(text.split())
 
-    @property
+    @functools.cached_property
     def words(self) -> frozenset[str]:
         return frozenset(part for part in self.parts if not part[0].isdigit())
 
@@ -156,16 +169,21 @@ class Header:
         numbers_a_level = marked or any(number.startswith("0.") for number in self.numbers)
         return (self.words if numbers_a_level else frozenset(self.parts)) - _NOT_A_NAME
 
-    def has(self, any_of: frozenset[str]) -> bool:
+    def has(self, any_of: Set[str]) -> bool:
         return not any_of.isdisjoint(self.parts)
 
-    def only(self, among: frozenset[str]) -> bool:
+    def only(self, among: Set[str]) -> bool:
         """Whether it has words, and all are among these."""
         return bool(self.words) and self.words <= among
 
     def is_named(self, canonical: str) -> bool:
         """Whether it is this name, in any case and spacing."""
         return self.parts == tuple(canonical.split("_"))
+
+    @property
+    def is_known(self) -> bool:
+        """Whether it has a word by which some reader knows a column."""
+        return self.has(_GLUABLE)
 
     @property
     def may_be_rul(self) -> bool:

@@ -30,6 +30,11 @@ from rulworth.words.figures import counted, listed, percent, show
 Naming: TypeAlias = Callable[[str, str], str]
 """How a setting is written, given its name and its value, which may be empty."""
 
+Way: TypeAlias = Mapping[str, object]
+"""The settings by which a table is read in one way. One that is None is to be left out."""
+Calling: TypeAlias = Callable[[Way], str | None]
+"""How a way is written as a whole; None if this user cannot give its settings."""
+
 _IN_PYTHON = {
     "costs": "costs=rw.Costs(failure=..., preventive=...)",
     "select": "predictions.select(NAME)",
@@ -40,22 +45,34 @@ def _as_argument(name: str, value: str) -> str:
     return f"{name}={value!r}" if value else _IN_PYTHON.get(name, f"`{name}`")
 
 
+def _as_arguments(way: Way) -> str:
+    return "`" + ", ".join(f"{name}={value!r}" for name, value in way.items()) + "`"
+
+
 _naming: ContextVar[Naming] = ContextVar("naming", default=_as_argument)
+_calling: ContextVar[Calling] = ContextVar("calling", default=_as_arguments)
 
 
 @contextlib.contextmanager
-def naming_settings(naming: Naming) -> Iterator[None]:
+def naming_settings(naming: Naming, calling: Calling = _as_arguments) -> Iterator[None]:
     """Write settings this way inside the block. The command line uses it for its flags."""
-    token = _naming.set(naming)
+    named, called = _naming.set(naming), _calling.set(calling)
     try:
         yield
     finally:
-        _naming.reset(token)
+        _naming.reset(named)
+        _calling.reset(called)
 
 
 def setting(name: str, value: str = "") -> str:
     """A setting as this user would type it."""
     return _naming.get()(name, value)
+
+
+def advice(ways: Sequence[Way]) -> str:
+    """A sentence with what this user would type for each way; empty if there is none."""
+    calls = [call for way in ways if (call := _calling.get()(way))]
+    return f" Try {' or '.join(calls)}." if calls else ""
 
 
 @functools.cache

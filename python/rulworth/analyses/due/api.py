@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from rulworth import _validate
+from rulworth import _fork, _validate
 from rulworth._errors import refusal
 from rulworth._plain import PathLike
 from rulworth._types import Floats
@@ -18,14 +18,13 @@ from rulworth.domain.remark import note, warning
 from rulworth.io.columns import Column
 from rulworth.io.predictions.choices import Choices
 from rulworth.io.predictions.collection import Predictions
-from rulworth.io.predictions.labelled import assumed_time_unit
-from rulworth.io.predictions.read import read_with, several
+from rulworth.io.predictions.read import read_with
+from rulworth.io.roles import several
 from rulworth.io.rule_file import SavedRule, as_rule
-from rulworth.io.tables.dates import seconds_in
+from rulworth.io.tables.clock import Clock
 from rulworth.io.tables.read import Source
+from rulworth.io.time_units import assumed_time_unit, clock_of
 from rulworth.renewal.demand import Demand, demand_of
-
-_FURTHEST_DATE = 3e10
 
 
 def due(
@@ -42,6 +41,7 @@ def due(
     model_column: Column | None = None,
     time_unit: str | None = None,
     bounds_level: float | None = None,
+    join_rows: str | None = None,
 ) -> Due:
     """List the units in service by urgency, and forecast removals, failures and spares.
 
@@ -53,16 +53,18 @@ def due(
         The `rule` of a result of `optimize`, one from `read_rule`, or the path of a rule file.
     now
         A date, or a time on the clock of the time column. Later rows are left out, and a RUL is
-        aged to it. Default: the file's latest date or, for plain numbers, each unit's last row.
+        aged to it. A date covers its whole day. Default: the file's latest date or, for plain
+        numbers, each unit's last row.
     within
         The time ahead that the forecast covers. Default: the rule's interval and its lead time.
     service_level
         The chance that the spares suffice.
-    unit_column, time_column, predicted_column, score_column, model_column, bounds_level
+    unit_column, time_column, predicted_column, score_column, model_column, bounds_level, join_rows
         As in `read_predictions`.
     time_unit
         What the rule counts time in. Default: the rule's own, if it was saved with one.
     """
+    _fork.check()
     rule = as_rule(rule)
     service_level = _validate.share("service level", service_level, ends=False)
     if within is not None and rule.summary is None:
@@ -76,6 +78,7 @@ def due(
         score=several(score_column),
         model=model_column,
         bounds_level=bounds_level,
+        join_rows=join_rows,
     )
     if not isinstance(predictions, Predictions) or columns != Choices():
         told = replace(columns, alarm_when=rule.alarm_when, time_unit=time_unit, in_service=True)
@@ -98,7 +101,7 @@ def due(
         removals=demand.removals if demand else None,
         failures=demand.failures if demand else None,
         spares=demand.spares if demand else None,
-        frame=_by_urgency(fleet, rule, demand, time_unit),
+        frame=_by_urgency(fleet, rule, demand, clock_of(predictions.remarks), time_unit),
         rule=rule,
         time_unit=time_unit,
         remarks=(*predictions.remarks, *fleet.remarks, *remarks, *check_fleet(fleet, rule)),
@@ -107,7 +110,7 @@ def due(
 
 
 def _by_urgency(
-    fleet: Fleet, rule: SavedRule, demand: Demand | None, time_unit: str | None
+    fleet: Fleet, rule: SavedRule, demand: Demand | None, clock: Clock, time_unit: str | None
 ) -> pl.DataFrame:
     """The units that are due, and then the others, each by their predictions and their ages."""
     state, unknown = fleet.state, np.full(len(fleet.labels), np.nan)
@@ -126,8 +129,9 @@ def _by_urgency(
     frame = pl.DataFrame(columns)[order].fill_nan(None)
     if not isinstance(fleet.now, str):
         return frame
-    seconds = (pl.col("due_in") * seconds_in(time_unit)).clip(0, _FURTHEST_DATE).cast(pl.Int64)
-    date = pl.lit(datetime.datetime.fromisoformat(fleet.now)) + pl.duration(seconds=seconds)
+    now = clock.moment(fleet.now, np.empty(0), time_unit)
+    seconds = clock.seconds_at(now + frame["due_in"].clip(0).to_numpy(), time_unit)
+    date = pl.from_epoch(pl.Series(seconds, nan_to_null=True).round().cast(pl.Int64))
     return frame.with_columns(due_date=date.dt.to_string("%Y-%m-%d"))
 
 

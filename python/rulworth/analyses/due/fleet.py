@@ -1,11 +1,9 @@
 """The units in service at one moment, each with its latest prediction."""
 
-import datetime
 import numbers
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from rulworth import _validate
@@ -14,14 +12,14 @@ from rulworth._types import Bools, Floats
 from rulworth.domain.checks import ROUNDING
 from rulworth.domain.forecasts import Forecast
 from rulworth.domain.predictions import ModelPredictions
+from rulworth.domain.record import Ending
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io.predictions.collection import Predictions
 from rulworth.io.rule_file import SavedRule
 from rulworth.io.tables import dates
+from rulworth.io.tables.clock import Clock
+from rulworth.io.time_units import clock_of
 from rulworth.renewal.demand import InService
-
-_EPOCH = datetime.datetime(1970, 1, 1)
-_LATEST_DATE = 2e11
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,7 +54,7 @@ def fleet_at(
         raise refusal(cause.code, **cause.values)
     needs_ages = rule.summary is not None and rule.estimator != "window"
     ages_known = needs_ages and _ages_known(predictions)
-    age, shown = _ages_now(model, now, time_unit)
+    age, shown = _ages_now(model, now, clock_of(predictions.remarks), time_unit)
     slack = max(ROUNDING * rule.interval, 1e-6 * (model.start is not None))
     if (later := model.time > model.per_row(age) + slack).any():
         model = model.keep_rows(~later)
@@ -107,7 +105,7 @@ def _ages_known(predictions: Predictions) -> bool:
 
 
 def _ages_now(
-    model: ModelPredictions, now: object, time_unit: str | None
+    model: ModelPredictions, now: object, clock: Clock, time_unit: str | None
 ) -> tuple[Floats, float | str | None]:
     """Each unit's age now, and that moment as the user would write it."""
     if isinstance(now, str) and not dates.is_date(now.strip()):
@@ -117,26 +115,20 @@ def _ages_now(
             raise refusal("unreadable_now", value=now) from None
     if model.start is not None and time_unit is None:
         raise refusal("dated_rows_need_time_unit")
+    # A row with no prediction still tells that its unit has aged.
+    latest = np.where(model.ending == Ending.RUNNING, model.last_seen, model.last_row_time)
     if model.start is None:
         if now is None:
-            return model.last_row_time, None
+            return latest, None
         if not isinstance(now, numbers.Real):
             raise refusal("now_needs_dates")
         time = _validate.non_negative("time now", now)
         return np.full(len(model.units), time), time
-    unit = dates.seconds_in(time_unit)
-    seconds = (model.start + model.last_row_time).max() * unit if now is None else _seconds(now)
-    moment = _EPOCH + datetime.timedelta(seconds=round(min(seconds, _LATEST_DATE)))
-    age = np.round(seconds / unit - model.start, 6)
-    return age, moment.isoformat(" ").removesuffix(" 00:00:00")
-
-
-def _seconds(now: object) -> float:
-    """A date as seconds since 1970."""
     if isinstance(now, numbers.Real):
         raise refusal("now_is_no_date", value=now)
-    text = now.isoformat() if isinstance(now, datetime.date) else str(now)
-    readings = np.concatenate(dates.date_readings(pl.Series([text.strip().lower()])))
-    if len(found := np.unique(readings[~np.isnan(readings)])) != 1:
-        raise refusal("unreadable_now", value=text)
-    return float(found[0])
+    moment = (model.start + latest).max()
+    if now is not None:
+        rows = np.append(model.per_row(model.start) + model.time, model.start + model.last_seen)
+        if (moment := clock.moment(now, rows, time_unit)) is None:
+            raise refusal("unreadable_now", value=str(now))
+    return np.round(moment - model.start, 6), clock.written(moment, time_unit)

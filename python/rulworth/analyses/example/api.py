@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from rulworth import _fork
 from rulworth._errors import refusal
 from rulworth._plain import PathLike
 from rulworth.analyses.example import logs, models, readings, records
@@ -17,6 +18,7 @@ def write_examples(folder: PathLike = ".") -> ExampleFiles:
 
     If a file of one of their names is there and differs, nothing is written.
     """
+    _fork.check()
     place = as_path(folder)
     made = {name: text.encode() for maker in _MAKERS for name, text in maker().items()}
     try:

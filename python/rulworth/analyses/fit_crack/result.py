@@ -47,6 +47,7 @@ class CrackFit(Result):
     units: int
     """Those with at least two readings."""
     readings: int
+    time_unit: str | None = field(default=None, metadata=DETAIL)
     screened: Screened = field(metadata=DETAIL, repr=False)
 
     @property

@@ -188,7 +188,7 @@ def _fit(
         held_out_level=choice.level,
         age_error=choice.age_error,
         extrapolated=any(remark.code == "limit_far_beyond_readings" for remark in said),
-        fitted=chosen.model,
+        fitted=dataclasses.replace(chosen.model, time_unit=paths.time_unit),
     )
     return fit, [*remarks, *said]
 

@@ -47,7 +47,11 @@ def refuse_unfit(paths: Readings, limit: float) -> InputError | None:
 
 
 def check_paths(paths: Readings, limit: float, chosen: FittedLaw) -> Iterator[Remark]:
-    """What a signal's fit left out, and where the paths stray from its form."""
+    """Units that start failed, what a signal's fit left out, and where the paths stray from it."""
+    first = paths.value[paths.is_first]
+    if (past := (first - limit) * (limit - np.median(first)) >= 0).any():
+        units = paths.labels[paths.unit[paths.is_first][past]]
+        yield warning("start_past_limit", count=past.sum(), units=units, limit=limit)
     if not isinstance(model := chosen.model, SignalModel):
         return
     used, spiked, repaired = usable(paths, limit)

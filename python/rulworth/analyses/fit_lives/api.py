@@ -46,6 +46,7 @@ def fit_lives(
     group_column: Column | None = None,
     group: str | float | None = None,
     unit_column: Column | None = None,
+    inspected_column: Column | None = None,
 ) -> LifeFit:
     """Fit life distributions to records with any censoring, late entry, counts, modes and groups.
 
@@ -74,7 +75,10 @@ def fit_lives(
     group_column, group
         A column whose groups are fitted apart and compared, and the one group to keep.
     unit_column
-        The unit of a repair log, in which the ages are the unit's own at each event.
+        The unit of a repair log, in which the ages are the unit's own at each event. Where
+        `time_column` holds dates, the lives are the times between each unit's failures.
+    inspected_column
+        How many units were inspected at each age, where `failed_column` counts those found failed.
     """
     columns = given(
         time=time_column,
@@ -89,6 +93,7 @@ def fit_lives(
         mode=mode_column,
         group=group_column,
         unit=unit_column,
+        inspected=inspected_column,
     )
     asked = None if family is None else family_named(family, BEST)
     data = read_lives(lives, LivesChoices(columns, failed_value, as_of, time_unit, group))

@@ -8,7 +8,8 @@ import numpy as np
 from rulworth._errors import refusal
 from rulworth.analyses.fit_lives.result import GroupTest, PartFit, Trend
 from rulworth.domain.record import Record
-from rulworth.io.lives.read import MOST_GROUPS, Lives
+from rulworth.io.lives.groups import MOST_GROUPS
+from rulworth.io.lives.read import Lives
 from rulworth.io.lives.repairs import RepairLog
 from rulworth.io.lives.status import MOST_MODES
 from rulworth.io.outcomes import ColumnLabels
@@ -67,7 +68,7 @@ def fit_groups(
                 "too_many_groups", column=column, count=len(labels.names), most=MOST_GROUPS
             )
         groups = [records for _, records in _split(data.records, labels)]
-        if len(groups) > 1 and (named or not _is_a_status(groups, data.records)):
+        if len(groups) > 1:
             statistic, freedom, p_value = compare_groups(groups, together)
             differ = p_value < (_NAMED_LEVEL if named else _FOUND_LEVEL)
             tests.append(GroupTest(column, statistic, freedom, p_value, differ))
@@ -93,13 +94,6 @@ def weibull_shape(
     """The Weibull's shape and the ends of its interval, if it is among these fits."""
     weibull = next((each for each in fits if each.family is WEIBULL), None)
     return (weibull.shape, *Intervals(likelihood, weibull).shape()) if weibull else None
-
-
-def _is_a_status(groups: list[Record], records: Record) -> bool:
-    """Whether the groups only part the failed units from running ones of the same ages."""
-    pure = all(each.failed.all() or not each.failed.any() for each in groups)
-    youngest_running = records.lower[~records.failed].min(initial=np.inf)
-    return pure and bool(youngest_running < records.lower[records.failed].max())
 
 
 def _split(records: Record, labels: ColumnLabels) -> Iterator[tuple[str, Record]]:

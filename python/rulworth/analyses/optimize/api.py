@@ -16,7 +16,7 @@ from rulworth.domain.costs import Costs
 from rulworth.domain.labels import Labels
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark, by_model, distinct, note, warning
-from rulworth.io.predictions.labelled import assumed_time_unit
+from rulworth.io.time_units import assumed_time_unit
 from rulworth.renewal.settings import Estimator, Request
 from rulworth.tuning.search import Space
 from rulworth.tuning.validation import shared_units
@@ -83,6 +83,7 @@ def optimize(
     if estimator == "binned":
         raise refusal("binned_cannot_tune")
     inputs = Inputs.of(predictions, estimator)
+    inputs.check_time_unit(time_unit)
     labels = Labels(currency, assumed_time_unit(inputs.remarks) if time_unit is None else time_unit)
     tried = _values("interval", interval, intervals, positive)
     chances = _values("risk", risk, risks, lambda name, x: share(name, x, ends=False))

@@ -73,8 +73,9 @@ def unit_outcomes(model: Recommendation) -> pl.DataFrame:
             "life": known,
             "unused_life": np.where(ended, known - renewals.time, np.nan),
             "cost": np.where(ended, renewals.cycles().cost(costs), np.nan),
-        }
-    ).fill_nan(None)
+        },
+        nan_to_null=True,  # which needs none of polars' threads, and so works in a forked child
+    )
 
 
 def _short(value: float) -> float:

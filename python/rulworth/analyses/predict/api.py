@@ -16,6 +16,7 @@ from rulworth.degradation import settings
 from rulworth.degradation.follow import LEVELS, Filtering, MeasuredModel
 from rulworth.degradation.model_file import read_model
 from rulworth.degradation.paris.model import CrackModel
+from rulworth.degradation.stored_model import check_time_unit
 from rulworth.domain.forecasts.quantiles import Quantiles
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.record import failed_or_running
@@ -71,6 +72,7 @@ def predict_rul(
         raise refusal("given_twice", name="value_column", alias="length_column")
     fitted, model_files = _model(model)
     law = fitted._with(failure_length if limit is None else limit, noise)
+    check_time_unit(law, time_unit)
     count = _validate.whole(
         "number of particles", particles, least=FEWEST_PARTICLES, most=settings.MOST_PARTICLES
     )
@@ -78,6 +80,8 @@ def predict_rul(
     value = length_column if value_column is None else value_column
     named = ReadingColumns(unit=unit_column, time=time_column, value=value, time_unit=time_unit)
     data = read_readings(readings, named, cracks=isinstance(law, CrackModel))
+    if (own := getattr(law, "time_unit", None)) and data.time_unit not in (None, own):
+        raise refusal("model_in_other_time_unit", own=own, given=data.time_unit)
     followed = law._follow(data, filtering)
     alive = ~(data.time >= followed.life[data.unit])
     if not alive.any():

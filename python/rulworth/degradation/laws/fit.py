@@ -111,7 +111,7 @@ def _with_start(
     if not np.ptp(starts):
         rounded |= {"start": float(starts[0]), "start_sd": 0.0}
     try:
-        model = law(limit=limit, units=len(starts), **rounded)
+        model = law(limit=limit, units=len(starts), time_unit=None, **rounded)
     except InputError:  # the trend is lost in the scatter, or leads away from the limit
         return None
     return Fitted(model, estimate.log_likelihood, None)

@@ -19,6 +19,7 @@ from rulworth.degradation.follow import Filtering, Followed, run_filter, widened
 from rulworth.degradation.stored_model import model_format
 from rulworth.io.readings import Readings
 from rulworth.io.stored import Format
+from rulworth.io.tables.dates import unit_named
 
 STEPS_A_LIFE = 1000
 ALIKE = 1e-4
@@ -86,6 +87,8 @@ class SignalModel(abc.ABC):
     """The standard deviation of a reading's error, in the signal's unit."""
     units: int = 0
     """How many units the law was fitted to, which `predict_rul` allows for; 0 if it is exact."""
+    time_unit: str | None = None
+    """What the law counts time in, such as "days", where the readings said so."""
 
     @abc.abstractmethod
     def _motion(self) -> Motion:
@@ -98,10 +101,9 @@ class SignalModel(abc.ABC):
 
     def __post_init__(self) -> None:
         units = _validate.whole("number of units fitted", self.units, least=0)
-        values = {
-            name: _validate.finite(name.replace("_", " "), x) for name, x in vars(self).items()
-        }
-        vars(self).update(values, units=units)
+        figures = {name: x for name, x in vars(self).items() if name != "time_unit"}
+        values = {name: _validate.finite(name.replace("_", " "), x) for name, x in figures.items()}
+        vars(self).update(values, units=units, time_unit=unit_named(self.time_unit))
         self._law()
 
     def with_limit(self, limit: float) -> Self:
@@ -112,11 +114,11 @@ class SignalModel(abc.ABC):
 
     def write(self, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
         """Write the .toml file that `read_model` reads back exactly, but never over `inputs`."""
-        self._format().write({"law": self.law, **vars(self)}, path, inputs)
+        self._format(self.time_unit).write({"law": self.law, **vars(self)}, path, inputs)
 
     @classmethod
-    def _format(cls) -> Format:
-        return model_format(2, _PREAMBLE, {**cls.meanings, **MEANINGS})
+    def _format(cls, time_unit: str | None = None) -> Format:
+        return model_format(2, _PREAMBLE, {**cls.meanings, **MEANINGS}, time_unit)
 
     def _with(self, limit: float | None, noise: float | None) -> Self:
         model = self if limit is None else self.with_limit(limit)

@@ -51,6 +51,7 @@ def fit_paris(data: Readings, initial: float | None, failure: float | None) -> P
         units=law.units,
         geometry_lengths=lengths,
         geometry_ratios=ratios,
+        time_unit=data.time_unit,
         **{name: float(f"{value:.6g}") for name, value in values.items()},
     )
     intervals = stepped.intervals()

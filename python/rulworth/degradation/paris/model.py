@@ -18,6 +18,7 @@ from rulworth.degradation.paris.measured import failure_times, rounding_error
 from rulworth.degradation.stored_model import model_format
 from rulworth.io.readings import Readings
 from rulworth.io.stored import Format
+from rulworth.io.tables.dates import unit_named
 
 _PREAMBLE = """\
 # A Paris-Erdogan crack model for rulworth. In each step, a crack of length x grows by
@@ -76,6 +77,8 @@ class CrackModel:
     """Rising lengths at which growth departs from the law, as it does near an edge."""
     geometry_ratios: tuple[float, ...] = ()
     """Growth at those lengths over that of the law, which `predict_rul` allows for."""
+    time_unit: str | None = None
+    """What the law counts time in, such as "days", where the readings said so."""
 
     def __post_init__(self) -> None:
         self._law()
@@ -83,6 +86,7 @@ class CrackModel:
         vars(self).update(
             {name: float(getattr(self, name)) for name in _COMMENTS if name != "units"},
             units=_validate.whole("number of units fitted", self.units, least=0),
+            time_unit=unit_named(self.time_unit),
             **_checked_geometry(self.geometry_lengths, self.geometry_ratios),
         )
 
@@ -97,7 +101,8 @@ class CrackModel:
 
     def write(self, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
         """Write the .toml file that `read_model` reads back exactly, but never over `inputs`."""
-        file = self._format() if self.geometry_lengths else model_format(1, _PREAMBLE, _COMMENTS)
+        version, keys = (2, _COMMENTS | _GEOMETRY) if self.geometry_lengths else (1, _COMMENTS)
+        file = model_format(version, _PREAMBLE, keys, self.time_unit)
         geometry = {name: list(getattr(self, name)) for name in _GEOMETRY}
         file.write({"law": self.law, **vars(self), **geometry}, path, inputs)
 

@@ -1,30 +1,32 @@
 """A table of lives, read into records with their failure modes and possible groups."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
 from rulworth._errors import no_effect, refusal
-from rulworth._types import Floats, Ints
+from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.record import Ending, Record
 from rulworth.domain.remark import Remark, Remarked, note, warning
 from rulworth.io import outcomes
 from rulworth.io import vocabulary as v
-from rulworth.io.columns import Column, columns_used, find_column, no_column
+from rulworth.io.columns import Column, columns_used, find_column
 from rulworth.io.lives import ages
-from rulworth.io.lives.columns import LABEL, find_columns, side_by_side
-from rulworth.io.lives.repairs import RepairLog, UnitLogs
-from rulworth.io.lives.status import STATUS, LifeStatus, read_status
+from rulworth.io.lives.columns import ROLES, find_columns, side_by_side
+from rulworth.io.lives.counts import counts_failures, from_counts, read_counts
+from rulworth.io.lives.dated_log import read_dated_log
+from rulworth.io.lives.groups import find_groups, passed_over
+from rulworth.io.lives.repairs import RepairLog, find_log
+from rulworth.io.lives.roles import is_aftermath
+from rulworth.io.lives.status import LifeStatus, read_status
 from rulworth.io.outcomes import ColumnLabels, labels_of
+from rulworth.io.roles import Columns
 from rulworth.io.tables.read import Sheet, Source, read_table
 
-MOST_GROUPS = 100
-_MOST_UNITS = 1e12
 _PLUS = r"^(\s*[0-9][0-9.,' ]*?)\s*\+\s*$"
-_COUNT_WORDS = v.COUNT | {"no", "number", "num", "nr", "failures"}
 
 
 @dataclass(frozen=True)
@@ -53,68 +55,122 @@ class Lives(Remarked):
     log: RepairLog | None
 
 
+@dataclass(frozen=True)
+class _Read:
+    """Records as they were read, each with the row of the table that gave it."""
+
+    records: Record
+    rows: Ints
+    remarks: list[Remark]
+    status: LifeStatus | None = None
+    log: RepairLog | None = None
+
+
 def read_lives(source: Source, choices: LivesChoices = LivesChoices()) -> Lives:
     """Read ages, bounds or dates, with any status, modes, counts, ages at entry and groups."""
     sheet = _chosen_group(read_table(source), choices)
     if choices == LivesChoices() and (pair := side_by_side(sheet)):
         return _from_two_lists(sheet, *pair)
-    sheet, columns, marks = _without_plus_signs(sheet, choices)
-    sheet.refuse_stand_ins(columns[x] for x in ("failed", "mode", "group", "unit") if x in columns)
-    remarks: list[Remark] = []
-    rows, status = np.arange(len(sheet)), None
-    if "start" not in columns:
-        for setting in ("as_of", "time_unit"):
-            if getattr(choices, setting) is not None:
-                raise no_effect("setting_needs_dates", setting)
-    if _counts_failures(sheet, columns, choices):
-        records, rows = _from_counts(sheet, columns)
-    else:
-        sheet, records, status = _from_rows(sheet, columns, choices, marks, remarks)
-        rows = rows[: len(sheet)]
-        remarks += status.remarks if status else ()
-    if "entry" in columns:
-        records = _with_entry(sheet, columns["entry"], records, rows)
-    log = None
-    if len(rows) == len(sheet) and (histories := _log(sheet, columns, records, remarks)):
-        log, columns = histories.log(), columns | {"unit": histories.name}
-        records, rows = log.gaps, log.rows
-        remarks.append(note("read_as_repair_log", column=histories.name, units=log.units))
-        if log.simultaneous:
-            remarks.append(note("simultaneous_events", events=log.simultaneous))
-    free = [name for name in sheet.names if name not in columns.values()]
-    splits = [columns["group"]] if "group" in columns else _possible_groups(sheet, free)
+    table, marks = _without_plus_signs(sheet, choices)
+    sheet.refuse_stand_ins(table.names(["failed", "mode", "group", "unit"]).values())
+    time = table.get("time")
+    read = (
+        _from_log(table, choices)
+        if time and time.holds_dates
+        else _from_ages(table, choices, marks)
+    )
+    remarks = [*table.remarks, *read.remarks, *(read.status.remarks if read.status else ())]
+    if time and is_aftermath(time) and not time.holds_dates:
+        remarks.append(warning("life_is_aftermath", column=time.name))
+    if read.log and read.log.simultaneous:
+        remarks.append(note("simultaneous_events", events=read.log.simultaneous))
+    modes = read.status and read.status.modes
+    splits, said = find_groups(table, read.records, read.rows)
     return Lives(
-        records=records,
-        modes=status.modes.take(rows) if status and status.modes else None,
-        splits={name: labels_of(sheet, name).take(rows) for name in splits},
-        unused=tuple(_suspects(sheet, free, has_status=bool({"failed", "mode"} & set(columns)))),
-        log=log,
-        remarks=(*columns_used(sheet, columns), *remarks),
+        records=read.records,
+        modes=labels_of(sheet, modes).take(read.rows) if modes else None,
+        splits={name: labels_of(sheet, name).take(read.rows) for name in splits},
+        unused=tuple(passed_over(table)),
+        log=read.log,
+        remarks=(*columns_used(sheet, table.names(ROLES)), *remarks, *said),
         sources=sheet.sources,
     )
+
+
+def _from_log(table: Columns, choices: LivesChoices) -> _Read:
+    sheet, columns = table.sheet, table.names(ROLES)
+    for role in (role for role in ("entry", "running", "inspected") if role in columns):
+        raise refusal("not_for_dated_log", column=columns[role], setting=f"{role}_column")
+    status = read_status(sheet, columns, choices.failed_value, np.zeros(len(sheet), bool))
+    count, unit = _counts(sheet, columns), choices.time_unit or "days"
+    log, rows, remarks = read_dated_log(table, status, count, choices.as_of, unit)
+    return _Read(log.gaps, rows, remarks, status, log)
+
+
+def _from_ages(table: Columns, choices: LivesChoices, marks: LifeStatus | None) -> _Read:
+    """Of a table that gives each row's age in any way. Its rows may turn out to be a repair log."""
+    sheet, columns, time = table.sheet, table.names(ROLES), table.get("time")
+    if time and time.is_dated:  # durations
+        counted = pl.Series(time.name, sheet.times(time.name, choices.time_unit or "days"))
+        sheet = dataclasses.replace(sheet, frame=sheet.frame.with_columns(counted))
+        table.remarks.append(note("lives_from_dates", unit=choices.time_unit or "days"))
+    elif "start" not in columns and choices.time_unit is not None:
+        raise no_effect("setting_needs_dates", "time_unit")
+    if "start" not in columns and choices.as_of is not None:
+        raise no_effect("setting_needs_dates", "as_of")
+    if counts_failures(table, has_failed_value=choices.failed_value is not None):
+        read = _Read(*from_counts(sheet, columns))
+    else:
+        read = _from_rows(sheet, columns, choices, marks)
+    records, rows, remarks = read.records, read.rows, read.remarks
+    if "entry" in columns:
+        records = _with_entry(sheet, columns["entry"], records, rows)
+    log, said = find_log(table, records) if len(rows) == len(sheet) else (None, [])
+    if log:
+        said = [note("read_as_repair_log", column=table.all_of("unit")[0].name, units=log.units)]
+        return _Read(log.gaps, log.rows, [*remarks, *said], read.status, log)
+    column = next(columns[role] for role in ("time", "upper", "end") if role in columns)
+    if said:  # every unit's readings start at age 0
+        at_once = np.bincount(rows, records.failed & (records.last_seen == 0)) > 0
+        sheet.refuse_where(at_once, column, "readings_for_lives")
+    keep, dropped = _with_some_life(sheet, column, records, rows)
+    return _Read(records.take(keep), rows[keep], [*remarks, *said, *dropped], read.status)
+
+
+def _with_some_life(
+    sheet: Sheet, column: str, records: Record, rows: Ints
+) -> tuple[Bools, list[Remark]]:
+    """All but the failures at age 0, which no distribution of lives allows. Many are refused."""
+    at_once = records.failed & (records.last_seen == 0)
+    if not (units := round(records.count[at_once].sum())):
+        return ~at_once, []
+    if 2 * units >= records.failures:
+        raise sheet.refusal(column, rows[at_once][0], "life_not_positive")
+    return ~at_once, [warning("failures_at_age_zero", units=units, row=sheet.row(rows[at_once][0]))]
 
 
 def _from_two_lists(sheet: Sheet, failed: str, running: str) -> Lives:
     """The ages at failure in one column, and those of the survivors in another."""
     failures, survivors = (sheet.numbers(name, missing=True) for name in (failed, running))
-    sheet.refuse_where(failures <= 0, failed, "life_not_positive")
+    sheet.refuse_where(failures < 0, failed, "life_not_positive")
     sheet.refuse_where(survivors < 0, running, "negative_age")
     age = np.append(failures, survivors)
-    filled = ~np.isnan(age)
+    filled = np.flatnonzero(~np.isnan(age))
+    records = Record.of_ages(age[filled], filled < len(sheet))
+    keep, dropped = _with_some_life(sheet, failed, records, filled)
+    said = note("lives_side_by_side", failed=failed, running=running)
     return Lives(
-        records=Record.of_ages(age[filled], (np.arange(len(age)) < len(sheet))[filled]),
+        records=records.take(keep),
         modes=None,
         splits={},
         unused=(),
         log=None,
-        remarks=(*sheet.remarks, note("lives_side_by_side", failed=failed, running=running)),
+        remarks=(*sheet.remarks, said, *dropped),
         sources=sheet.sources,
     )
 
 
-def _without_plus_signs(
-    sheet: Sheet, choices: LivesChoices
-) -> tuple[Sheet, dict[str, str], LifeStatus | None]:
+def _without_plus_signs(sheet: Sheet, choices: LivesChoices) -> tuple[Columns, LifeStatus | None]:
     """The columns, and the status that ages such as "560+" give: those units had not failed."""
     texts = (sheet.frame[x] for x in sheet.names if sheet.frame[x].dtype == pl.String)
     marked = {x.name: x for x in texts if x.str.contains(_PLUS).any()}
@@ -123,13 +179,16 @@ def _without_plus_signs(
     def with_bare(names: Iterable[str]) -> Sheet:
         return dataclasses.replace(sheet, frame=sheet.frame.with_columns(map(bare.get, names)))
 
-    columns = find_columns(with_bare(bare), choices.columns)
-    if (name := columns.get("time")) not in marked or _counts_failures(sheet, columns, choices):
-        return sheet, columns, None
+    table = find_columns(with_bare(bare), choices.columns)
+    name, is_named = table.names(["time"]).get("time", ""), choices.failed_value is not None
+    if name not in marked or counts_failures(table, has_failed_value=is_named):
+        table.sheet = sheet
+        return table, None
+    table.sheet = with_bare([name])
     running = marked[name].str.contains(_PLUS).fill_null(False).to_numpy()
     said = note("plus_is_running", column=name, running=int(running.sum()))
     never = np.zeros(len(sheet), bool)
-    return with_bare([name]), columns, LifeStatus(~running, never, never, remarks=(said,))
+    return table, LifeStatus(~running, never, never, remarks=(said,))
 
 
 def _chosen_group(sheet: Sheet, choices: LivesChoices) -> Sheet:
@@ -142,20 +201,15 @@ def _chosen_group(sheet: Sheet, choices: LivesChoices) -> Sheet:
 
 
 def _from_rows(
-    sheet: Sheet,
-    columns: Mapping[str, str],
-    choices: LivesChoices,
-    marks: LifeStatus | None,
-    remarks: list[Remark],
-) -> tuple[Sheet, Record, LifeStatus | None]:
+    sheet: Sheet, columns: Mapping[str, str], choices: LivesChoices, marks: LifeStatus | None
+) -> _Read:
     """One record for each row that is kept."""
-    never = np.zeros(len(sheet), bool)
+    never, rows, remarks = np.zeros(len(sheet), bool), np.arange(len(sheet)), []
     if "start" in columns:
         stays = ages.Stays(sheet, columns, choices.as_of, choices.time_unit)
-        sheet = stays.sheet
+        sheet, rows, remarks = stays.sheet, stays.rows, stays.remarks
         status = read_status(sheet, columns, choices.failed_value, stays.open_ended)
         lower, upper = stays.ages(status)
-        remarks += stays.remarks
         if status is None and not v.matching([columns["end"]], v.FAILED):
             remarks.append(warning("removals_taken_as_failures"))
     elif "lower" in columns:
@@ -170,110 +224,21 @@ def _from_rows(
             sheet, columns["time"], status or LifeStatus(~never, never, never)
         )
         remarks += () if status else [note("no_status_column")]
-    count = _counts(sheet, columns["count"]) if "count" in columns else np.ones(len(sheet))
-    record = Record.of_bounds(lower, upper, count=count)
+    record = Record.of_bounds(lower, upper, count=_counts(sheet, columns))
     if status is not None and status.planned is not None:
         record = dataclasses.replace(
             record, ending=np.where(record.failed, Ending.FAILED, status.planned)
         )
-    return sheet, record, status
+    return _Read(record, rows, remarks, status)
 
 
-def _counts_failures(sheet: Sheet, columns: Mapping[str, str], choices: LivesChoices) -> bool:
-    """Whether the status column holds how many units failed, and not whether one did."""
-    name = columns.get("failed")
-    if "running" in columns:
-        if name is None:
-            raise no_column(sheet, "failed")
-        if choices.failed_value is not None or "start" in columns:
-            raise refusal("counts_take_no_status", column=columns["running"])
-        return True
-    if name is None or choices.failed_value is not None or sheet.kind(name) != "number":
-        return False
-    is_count = v.matching([name], _COUNT_WORDS) and np.nanmax(sheet.numbers(name, missing=True)) > 1
-    if is_count and sum(
-        sheet.kind(x) == "number" for x in sheet.names if x not in columns.values()
-    ):
-        raise refusal("failure_counts_need_running", column=name)
-    return bool(is_count) and not {"count", "start"} & set(columns)
-
-
-def _from_counts(sheet: Sheet, columns: Mapping[str, str]) -> tuple[Record, Ints]:
-    """Two records for each row: the units that failed there, and those that left it running."""
-    failures = _counts(sheet, columns["failed"], blank_is_none=True)
-    running = 0 * failures
-    if "running" in columns:
-        running = _counts(sheet, columns["running"], blank_is_none=True)
-    if "lower" in columns:
-        lower, upper = ages.from_bounds(sheet, columns, None)
-        sheet.refuse_where((failures > 0) & (upper == np.inf), columns["upper"], "number_missing")
-    else:
-        never = np.zeros(len(sheet), bool)
-        lower, upper = ages.from_ages(
-            sheet, columns["time"], LifeStatus(failures > 0, never, never)
-        )
-    weight = np.append(failures, running)
-    if "count" in columns:  # only a status written both ways leaves a count anything to mean
-        sheet.refuse_where(failures + running != 1, columns["count"], "counted_twice")
-        weight *= np.tile(_counts(sheet, columns["count"]), 2)
-    lower = np.append(lower, np.where(upper < np.inf, upper, lower))
-    records = Record.of_bounds(lower, np.append(upper, upper + np.inf), count=weight)
-    return records, np.tile(np.arange(len(sheet)), 2)
-
-
-def _counts(sheet: Sheet, name: str, *, blank_is_none: bool = False) -> Floats:
-    count = np.nan_to_num(sheet.numbers(name, missing=blank_is_none))
-    wrong = (count < 0) | (count > _MOST_UNITS) | (count != np.round(count))
-    sheet.refuse_where(wrong, name, "not_a_count_of_units")
-    return count
+def _counts(sheet: Sheet, columns: Mapping[str, str]) -> Floats:
+    return read_counts(sheet, columns["count"]) if "count" in columns else np.ones(len(sheet))
 
 
 def _with_entry(sheet: Sheet, name: str, records: Record, rows: Ints) -> Record:
     entry = np.nan_to_num(sheet.numbers(name, missing=True))[rows]  # blank: watched from new
     lower = np.where(records.between, np.maximum(records.lower, entry), records.lower)
-    wrong = (entry < 0) | (entry > lower) | (entry >= records.upper)
+    wrong = (entry < 0) | (entry > lower) | ((entry >= records.upper) & (entry > 0))
     sheet.refuse_where(np.bincount(rows, wrong) > 0, name, "entry_outside_life")
     return dataclasses.replace(records, last_working=lower, entry=entry)
-
-
-def _log(
-    sheet: Sheet, columns: Mapping[str, str], records: Record, remarks: list[Remark]
-) -> UnitLogs | None:
-    """The units of a repair log, whose running ages would pass for many long lives."""
-    if "time" not in columns or "entry" in columns or records.between.any():
-        return None
-    if "unit" in columns:
-        named = UnitLogs(sheet, columns["unit"], records)
-        if named.repeats:
-            sheet.refuse_where(named.ends_too_early(), columns["time"], "log_ends_early")
-        return named if named.repeats else None
-    for name in sheet.names:
-        if name in columns.values() or sheet.frame[name].n_unique() == len(sheet):
-            continue
-        if sheet.kind(name) == "text" or v.matching([name], LABEL):
-            histories = UnitLogs(sheet, name, records)
-            if histories.is_labelled or histories.is_log():
-                sheet.refuse_stand_ins([name])
-            if histories.is_log():
-                return histories
-            if histories.may_be_log(columns["time"]):
-                remarks.append(warning("lives_look_like_a_log", column=name))
-    return None
-
-
-def _possible_groups(sheet: Sheet, free: list[str]) -> list[str]:
-    """Columns with few values, but for those that tell how a life ended."""
-    after = v.matching(free, (STATUS - {"state"}) | v.REMOVED) + [
-        x for x in free if x.lower() == "out"
-    ]
-    most = min(MOST_GROUPS, len(sheet) // 2)
-    return [x for x in free if x not in after and 1 < sheet.frame[x].n_unique() <= most]
-
-
-def _suspects(sheet: Sheet, free: list[str], *, has_status: bool) -> Iterator[str]:
-    for name in free:
-        if has_status and sheet.kind(name) != "number":
-            continue
-        labels = v.matching([name], LABEL | v.FLEET | v.MODEL | v.LIFE | {"tag"})
-        if not labels or outcomes.looks_like_outcomes(sheet, name):
-            yield name

@@ -6,13 +6,20 @@ import numpy as np
 
 from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.record import Record
-from rulworth.io.lives.columns import LABEL
+from rulworth.domain.remark import Remark, warning
+from rulworth.io import vocabulary as v
+from rulworth.io.lives.columns import two_ages
+from rulworth.io.lives.roles import LABEL
 from rulworth.io.outcomes import labels_of
-from rulworth.io.tables.sheet import Sheet
-from rulworth.io.vocabulary import matching
+from rulworth.io.roles import Candidate, Columns
 
 _CHANCE = 0.05
-_METER = ("meter", "odometer", "cumulative", "cum")
+_METER = v.word_set("meter odometer cumulative cum")
+_BATCH = (
+    v.FLEET
+    | v.MODEL
+    | v.word_set("group type lot make maker supplier stress load temp temperature voltage")
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +41,13 @@ class RepairLog:
 
 
 class UnitLogs:
-    """The rows of a table by the unit that a column names."""
+    """The rows of a table by their unit."""
 
-    def __init__(self, sheet: Sheet, name: str, records: Record) -> None:
-        self.name, self._records = name, records
-        self._unit = labels_of(sheet, name).codes
-        self._sizes = np.bincount(self._unit)
+    def __init__(self, unit: Ints, records: Record) -> None:
+        self._unit, self._records = unit, records
+        self._sizes = np.bincount(unit)
         self._latest = np.zeros(len(self._sizes))
-        np.maximum.at(self._latest, self._unit, records.lower)
-        self.repeats = bool(self._sizes.max() > 1)
-        self.is_labelled = bool(matching([name], LABEL))
+        np.maximum.at(self._latest, unit, records.lower)
 
     def ends_too_early(self) -> Bools:
         """The rows that are no event, and yet are not the one last row of one unit."""
@@ -51,18 +55,21 @@ class UnitLogs:
         several = np.bincount(self._unit, ends)[self._unit] > 1
         return ends & (several | (records.lower < self._latest[self._unit]) | (records.count > 1))
 
-    def is_log(self) -> bool:
-        """Whether the records end after all their events, in more units than chance explains."""
+    def is_log(self, column: Candidate) -> bool:
+        """Whether the records end after all their events, in more units than chance explains.
+
+        Unless the column is named as a unit, each must have its end. A test of several batches
+        that is stopped at one age looks the same, but for its heading.
+        """
         ended = self._unit[~self._records.failed]
         if self.ends_too_early().any() or np.log(self._sizes[ended]).sum() < -np.log(_CHANCE):
             return False
-        each_ends_apart = len(ended) == len(self._sizes) and len(np.unique(self._latest)) > 2
-        return self.is_labelled or each_ends_apart
+        if len(ended) < len(self._sizes) or column.has(LABEL):
+            return column.has(LABEL)
+        return len(np.unique(self._latest)) > 2 or not column.has(_BATCH)
 
-    def may_be_log(self, time_column: str) -> bool:
+    def rises(self) -> bool:
         """Whether the ages rise within each unit, as do those of readings or of repairs."""
-        if not (self.is_labelled or matching([time_column], _METER)):
-            return False
         order = np.argsort(self._unit, kind="stable")
         steps = np.diff(self._records.lower[order])[np.diff(self._unit[order]) == 0]
         return bool(3 * len(steps) >= len(order) and (steps >= 0).all() and steps.any())
@@ -85,3 +92,29 @@ class UnitLogs:
         simultaneous = round(events.failures - gaps.failures)
         end = self._latest[self._unit[rows[lasts]]]
         return RepairLog(gaps, rows[lasts], start[lasts], end, events, size, simultaneous)
+
+
+def find_log(table: Columns, records: Record) -> tuple[RepairLog | None, list[Remark]]:
+    """The repair log in a table of ages, whose running ages would pass for many long lives."""
+    sheet, time = table.sheet, table.get("time")
+    if time is None or table.get("entry") or records.between.any():
+        return None, []
+    if unit := table.get("unit"):
+        logs = UnitLogs(labels_of(sheet, unit.name).codes, records)
+        if logs.ends_too_early().any() and (previous := table.get("previous")):
+            raise two_ages(sheet, previous.name, time.name)
+        sheet.refuse_where(logs.ends_too_early() & unit.repeats, time.name, "log_ends_early")
+        return logs.log() if unit.repeats else None, []
+    remarks = []
+    for column in sorted((x for x in table.free if x.repeats), key=lambda x: not x.has(LABEL)):
+        logs = UnitLogs(labels_of(sheet, column.name).codes, records)
+        is_log = logs.is_log(column)
+        if is_log or column.has(LABEL):
+            sheet.refuse_stand_ins([column.name])
+        if is_log:
+            table.give("unit", column)
+            return logs.log(), []
+        is_named = column.has(LABEL | v.ID) and not column.has(_BATCH - v.FLEET)
+        if (is_named or (column.kind == "text" and time.has(_METER))) and logs.rises():
+            remarks.append(warning("lives_look_like_a_log", column=column.name))
+    return None, remarks

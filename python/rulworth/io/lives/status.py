@@ -28,7 +28,8 @@ class LifeStatus:
     failed: Bools
     before: Bools
     between: Bools
-    modes: ColumnLabels | None = None
+    modes: str | None = None
+    """The column that names the failure modes."""
     remarks: tuple[Remark, ...] = ()
     planned: Ints | None = None
     """The `Ending` of each row, should it not have failed."""
@@ -74,7 +75,7 @@ def read_status(
         return np.isin(meanings, wanted)[labels.codes]
 
     remarks: list[Remark] = []
-    modes = labels_of(sheet, columns["mode"]) if "mode" in columns else None
+    modes = columns.get("mode")
     is_mode = "failed" not in columns
     if failed_value is not None:
         marks_only = (
@@ -93,7 +94,7 @@ def read_status(
         failing = _failing(sheet, name, labels, meanings, is_mode=is_mode)
         if not is_mode and "mode" not in meanings:
             sheet.refuse_where(rows("blank") & ~open_ended, name, "unknown_status")
-        failed, modes = failing[labels.codes], modes or (labels if "mode" in meanings else None)
+        failed, modes = failing[labels.codes], modes or (name if "mode" in meanings else None)
         if {"mode", "replaced", "code", *_TAKEN_OUT} & set(meanings):
             remarks.append(_how_read(name, labels, failing))
         if _TAKEN_OUT & set(meanings):

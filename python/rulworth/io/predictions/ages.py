@@ -1,20 +1,19 @@
 """Each row's age, and the age at which the record began to watch each unit."""
 
-import contextlib
 from dataclasses import dataclass
 
 import numpy as np
 
-from rulworth._errors import InputError, refusal
+from rulworth._errors import refusal
 from rulworth._types import Floats
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io.predictions.choices import Choices
-from rulworth.io.predictions.clocks import is_dated
 from rulworth.io.predictions.roles import Roles
 from rulworth.io.predictions.rows import Rows
 from rulworth.io.predictions.truth import refuse_rising, times_from_truth
+from rulworth.io.roles import Candidate
 from rulworth.io.tables import dates
-from rulworth.io.vocabulary import RUL, Header
+from rulworth.io.vocabulary import RUL
 
 _CROWD = 5
 """At a common start, this many times more units begin than between any two other rows."""
@@ -38,7 +37,7 @@ def read_ages(
     entry = None if roles.entry is None else rows.per_unit(roles.entry, blank=0.0)
     origin, remarks = None, list[Remark]()
     if time is None:
-        if choices.true is None and roles.true and not Header(roles.true).has(RUL):
+        if choices.true is None and roles.true and not roles.table.every[roles.true].has(RUL):
             refuse_rising(rows, roles.true)
         age, remarks = times_from_truth(rows, truth)
         age = age if entry is None else age + rows.spread(entry)
@@ -84,30 +83,29 @@ def _origin(
         return new, [note("ages_from_column", column=roles.installed)]
     steps = rows.steps(date)
     step = float(np.median(steps)) if steps.size else 0.0
-    for name in roles.other_clocks:
-        if (meter := _meter(rows, name, date, unit)) is not None:
+    for clock in roles.other_clocks:
+        if (meter := _meter(rows, clock, date, unit)) is not None:
             new = date - meter
             age = start - rows.across_models(np.fmin, rows.lowest(new))
             if not np.allclose(rows.highest(new), rows.lowest(new), rtol=1e-12, atol=0):
                 age = step * np.round(age / step)  # so that all rows fall on the same checks
-            return start - np.maximum(age, 0), [note("ages_from_column", column=name)]
+            return start - np.maximum(age, 0), [note("ages_from_column", column=clock.name)]
     return start, [warning("ages_from_dates")]
 
 
-def _meter(rows: Rows, name: str, date: Floats, time_unit: str) -> Floats | None:
+def _meter(rows: Rows, column: Candidate, date: Floats, time_unit: str) -> Floats | None:
     """A sorted column of ages in the time unit, if the column keeps pace with the calendar."""
-    if is_dated(rows.sheet, name):
+    if column.is_dated:
         return None
-    parts = Header(name).parts
-    for word in (*parts, time_unit):
-        with contextlib.suppress(InputError):
-            scale = dates.seconds_in(word) / dates.seconds_in(time_unit)
-            age = rows.sort(rows.sheet.numbers(name, missing=True)) * scale
-            passed = date[rows.last] - date[rows.first]
-            pace = (age[rows.last] - age[rows.first])[passed > 0] / passed[passed > 0]
-            keeps_pace = np.mean(abs(pace - 1) < 0.1) > 0.5 if pace.size else "age" in parts
-            if keeps_pace and not np.isnan(rows.lowest(age)).any():
-                return np.asarray(age)
+    for length in filter(None, map(dates.length_of, (*column.parts, time_unit))):
+        scale = length / dates.seconds_in(time_unit)
+        age = rows.sort(column.values) * scale
+        seen = np.where(np.isnan(age), np.nan, date)
+        passed, aged = (rows.highest(each) - rows.lowest(each) for each in (seen, age))
+        pace = aged[passed > 0] / passed[passed > 0]
+        if np.mean(abs(pace - 1) < 0.1) > 0.5 if pace.size else column.has({"age"}):
+            rows.sheet.numbers(column.name, missing=True)  # which refuses a cell that is no number
+            return None if np.isnan(rows.lowest(age)).any() else age
     return None
 
 
@@ -120,15 +118,11 @@ def _common_start(rows: Rows, roles: Roles, age: Floats) -> str | None:
     spans = age[rows.last] - age[rows.first]
     if np.ptp(first) <= 2 * step or (roles.true and np.ptp(spans) <= step and not roles.status):
         return None  # the last stretch of each life, whatever its dates, is no late entry
-    for name in (roles.time, *roles.other_clocks):
-        with contextlib.suppress(InputError):
-            if rows.sheet.holds_dates(name):
-                date, next_date = (
-                    rows.sheet.take_rows(rows.indexes(at)).times(name, "days")
-                    for at in (long, long + 1)
-                )
-                if _start_together(date, next_date, first, step):
-                    return name
+    for clock in (x for x in (*roles.table.all_of("time"), *roles.other_clocks) if x.holds_dates):
+        date, next_date = (clock.values[rows.indexes(at)] for at in (long, long + 1))
+        known = ~np.isnan(date + next_date)
+        if known.any() and _start_together(date[known], next_date[known], first[known], step):
+            return clock.name
     return None
 
 

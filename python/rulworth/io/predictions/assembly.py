@@ -33,7 +33,7 @@ def assemble(
     rivals = choices.separate_models or choices.model is not None or len(found) < 2
     if rivals or not Header(column).has(v.SAMPLE):
         return found
-    one = as_one_forecast([model for model, _ in found], file_stem(rows.sheet.sources))
+    one = as_one_forecast([model for model, _ in found], _file_stem(rows.sheet.sources))
     joined = note("members_joined", count=len(found), column=column)
     return [(one, [joined, *(remark for _, said in found for remark in said)])] if one else found
 
@@ -59,7 +59,7 @@ def _each_model(
             if filled and name not in filled:
                 continue
             parts = [label, columns.title(name) if len(filled) > 1 else ""]
-            title = "/".join(filter(None, parts)) or file_stem(sheet.sources)
+            title = "/".join(filter(None, parts)) or _file_stem(sheet.sources)
             stated, remarks = columns.stated(name, functools.partial(_cells, column, own), title)
             model = ModelPredictions(
                 name=title,
@@ -75,7 +75,7 @@ def _each_model(
             )
             if history.alive is not None:
                 model = model.keep_rows(history.alive[own])
-            model, blank = without_blanks(model, sheet.label)
+            model, blank = _without_blanks(model, sheet.label)
             model, said = (
                 _usable(model) if columns.is_rul else with_direction(model, choices.alarm_when)
             )
@@ -93,12 +93,12 @@ def _cells(column: Callable[[str], Floats], own: slice, name: str) -> Floats:
     return column(name)[own]
 
 
-def file_stem(sources: Sequence[str]) -> str:
+def _file_stem(sources: Sequence[str]) -> str:
     """The name of a model that has a table to itself."""
     return Path(sources[0]).stem if sources else "model"
 
 
-def without_blanks(model: ModelPredictions, label: str) -> tuple[ModelPredictions, list[Remark]]:
+def _without_blanks(model: ModelPredictions, label: str) -> tuple[ModelPredictions, list[Remark]]:
     """The model less the rows that have no prediction."""
     missing = np.isnan(model.forecast.point)
     if missing.all():

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from rulworth import _fork
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.record import Ending
 
@@ -14,6 +15,7 @@ _ALONG_A_LIFE = ("time", "true_rul", "life", "failed", "status")
 
 def canonical_frame(predictions: Sequence[ModelPredictions]) -> pl.DataFrame:
     """One row a prediction. The optional columns appear only where they are needed."""
+    _fork.check()
     models = [_with_every_unit(model) for model in predictions]
     running = any(model.censored.any() for model in models)
     with_life = not all(map(_truth_gives_life, models))

@@ -25,8 +25,7 @@ class Choices:
     in_service: bool = False
     """The units are running now, so that none needs a truth, and a single row needs no time."""
     time_unit: str | None = None
-    time_label: str | None = None
-    """The time unit, once the times are found to be plain numbers that it only names."""
+    """Dates are counted in it, and plain numbers are taken to be in it already."""
     bounds_level: float | None = None
     score: tuple[Column, ...] = ()
     alarm_when: AlarmWhen | None = None

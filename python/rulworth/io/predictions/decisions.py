@@ -7,29 +7,41 @@ import numpy as np
 
 from rulworth._errors import refusal
 from rulworth._types import Bools, Floats
-from rulworth.domain.forecasts import forecast_of
-from rulworth.domain.predictions import ModelPredictions
-from rulworth.domain.record import failed_or_running
-from rulworth.domain.remark import Remark, note
+from rulworth.domain.record import Record
+from rulworth.domain.remark import Remark, note, warning
 from rulworth.io import vocabulary as v
-from rulworth.io.columns import columns_used, find_column, pick_column
-from rulworth.io.outcomes import looks_like_outcomes, read_outcomes
-from rulworth.io.predictions.assembly import file_stem, without_blanks
+from rulworth.io.columns import columns_used
+from rulworth.io.outcomes import read_outcomes
+from rulworth.io.predictions.assembly import assemble
 from rulworth.io.predictions.choices import Choices
+from rulworth.io.predictions.clocks import is_clock
 from rulworth.io.predictions.collection import Predictions
-from rulworth.io.predictions.rul_columns import find_true
-from rulworth.io.predictions.score_columns import (
-    ScoreColumn,
-    find_scores,
-    is_named_as_score,
-    with_direction,
-)
-from rulworth.io.predictions.unit_columns import choose_unit, unit_candidates
+from rulworth.io.predictions.histories import Histories
+from rulworth.io.predictions.roles import Roles, named_columns
+from rulworth.io.predictions.rul_columns import TRUE
+from rulworth.io.predictions.score_columns import SCORE, ScoreColumn
+from rulworth.io.predictions.unit_columns import UNIT, WEIGHT_OF_ROW, choose_model
+from rulworth.io.predictions.unnamed_units import row_for_row
+from rulworth.io.roles import Candidate, Columns, Role, heading
 from rulworth.io.tables.sheet import Sheet
-from rulworth.io.vocabulary import Header
 
 _CLASS = frozenset({"class", "label", "target"})
-_OUTCOME = _CLASS | v.TRUE | v.STATUS | v.FAULTY | v.RUNNING | {"y"}
+
+
+def _is_class(column: Candidate) -> bool:
+    """Whether it numbers a few classes from 0."""
+    if not (column.has(_CLASS) and column.is_number):
+        return False
+    return bool(np.isin(column.values, np.arange(10)).all() and (column.values == 0).any())
+
+
+_OUTCOME = Role(
+    name="outcome",
+    headings=[
+        heading(_CLASS | v.TRUE | v.STATUS | v.FAULTY | v.RUNNING | {"y"}, but=v.PREDICTED | v.RUL)
+    ],
+    fits=lambda column: column.is_yes_or_no or _is_class(column),
+)
 
 
 def read_decisions(sheet: Sheet, choices: Choices, *, by_row: bool) -> Predictions | None:
@@ -37,63 +49,72 @@ def read_decisions(sheet: Sheet, choices: Choices, *, by_row: bool) -> Predictio
 
     Where units have several rows, each row may be a case `by_row`, to be scored but not priced.
     """
-    headers = [Header(name) for name in sheet.names]
-    scores = [find_column(sheet, name, "score") for name in choices.score]
-    given = [find_column(sheet, name, "predicted") for name in choices.predicted]
-    scores += [name for name in given if is_named_as_score(Header(name))]
-    scores = scores or find_scores(sheet, headers)
-    headers = [header for header in headers if header.name not in scores]
-    named = [h for h in headers if h.has(_OUTCOME) and not h.has(v.PREDICTED | v.RUL)]
-    outcomes = [h.name for h in named if looks_like_outcomes(sheet, h.name) or _is_class(sheet, h)]
-    others = [header for header in headers if header.name not in outcomes]
-    has_lives = (
-        choices.true or choices.lives or choices.ends_in_failure or find_true(sheet, others, ())
-    )
-    named_outcome = choices.status if choices.outcome is None else choices.outcome
-    if named_outcome is None and (has_lives or not outcomes or not scores):
+    is_named = (choices.outcome, choices.status) != (None, None)
+    if choices.outcome is None:
+        choices = replace(choices, outcome=choices.status, status=None)
+    table = named_columns(sheet, choices)
+    scores, outcomes = table.choose_all(SCORE), table.best(_OUTCOME)
+    has_lives = choices.lives or choices.ends_in_failure or {*table.best(TRUE)} - {*outcomes}
+    if not (scores and outcomes) or (has_lives and not is_named):
         return None
-    unit = [find_column(sheet, name, "unit") for name in choices.unit]
-    unit = unit or list(choose_unit(sheet, unit_candidates(sheet, headers), None, None))
-    rows = np.arange(len(sheet))
-    codes, labels = sheet.groups(unit) if unit else (rows, (rows + 1).astype(str))
-    repeated = len(labels) < len(sheet)
-    if not scores or (repeated and not by_row):
+    table.choose(UNIT)
+    choose_model(table)
+    unit, model = ([x.name for x in table.all_of(role)] for role in ("unit", "model"))
+    repeated = bool(unit) and sheet.distinct([*unit, *model]) < len(sheet)
+    if repeated and not by_row:
         return None
-    outcome = str(pick_column(sheet, "outcome", outcomes, named_outcome))
-    failed, remarks = _failed(sheet, outcome)
-    weights = [h.name for h in headers if "weight" in h.parts and h.only(v.SAMPLE | {"weight"})]
-    weight = pick_column(sheet, "weight", weights[:1], choices.weight)
-    roles = {"unit": " and ".join(unit), "score": " and ".join(scores), "outcome": outcome}
-    used = {role: name for role, name in (roles | {"weight": weight or ""}).items() if name}
-    remarks = [*columns_used(sheet, used), *remarks]
-    no_cost = note("outcomes_by_row", table=sheet.label, column=outcome) if repeated else None
-    remarks += filter(None, [no_cost])
+    outcome = table.require(_OUTCOME)
+    table.choose(WEIGHT_OF_ROW)
+    failed, said = _failed(outcome)
+    no_cost = note("outcomes_by_row", table=sheet.label, column=outcome.name) if repeated else None
+    no_cost = no_cost or _one_machine(table, failed)
+    filled = [role for role in ("unit", "score", "outcome", "weight", "model") if table.get(role)]
+    used = {x: " and ".join(each.name for each in table.all_of(x)) for x in filled}
+    remarks = [*columns_used(sheet, used), *table.remarks, *said, *filter(None, [no_cost])]
+    rows = row_for_row(sheet, model)
+    if unit:
+        codes, labels = sheet.groups(unit)
+        rows = replace(rows, unit=rows.sort(codes), units=labels)
+    failed, age = rows.sort(failed), np.zeros(len(sheet))
+    record = Record.of_ages(failed.astype(np.float64), failed, weight=rows.sort(_weights(table)))
+    history = Histories(time=age, true_rul=age + np.nan, record=record, no_cost=no_cost)
+    forecasts = {score.name: ScoreColumn(choices.alarm_when) for score in scores}
+    roles = Roles(table=table, predicted=forecasts, unit=tuple(unit), model=tuple(model))
     models = []
-    for name in scores:
-        title = name if len(scores) > 1 else file_stem(sheet.sources)
-        stated, said = ScoreColumn(choices.alarm_when).stated(
-            name, lambda each: sheet.numbers(each, missing=True, infinite=True), title
-        )
-        model = ModelPredictions(
-            name=title,
-            units=labels[codes],
-            offsets=np.arange(len(sheet) + 1),
-            ending=failed_or_running(failed),
-            last_seen=failed.astype(np.float64),
-            time=np.zeros(len(sheet)),
-            forecast=forecast_of(stated),
-            true_rul=np.full(len(sheet), np.nan),
-            no_cost=no_cost,
-            weight=_weights(sheet, weight) if weight else np.ones(len(sheet)),
-        )
-        model, blank = without_blanks(model, sheet.label)
-        model = model.take(np.diff(model.offsets) > 0)
-        if len(np.unique(model.failed)) < 2:
-            raise refusal("one_outcome_in_column", table=sheet.label, column=outcome)
-        model, side = with_direction(model, choices.alarm_when)
-        models.append(model)
-        remarks += [*said, *blank, *side]
+    for each, said in assemble(rows, roles, history, choices):
+        models.append(each.take(np.diff(each.offsets) > 0))
+        remarks += said
+        if len(np.unique(models[-1].failed)) < 2:
+            raise refusal("one_outcome_in_column", table=sheet.label, column=outcome.name)
     return Predictions(models=tuple(models), remarks=remarks, sources=sheet.sources)
+
+
+def _weights(table: Columns) -> Floats:
+    if (column := table.get("weight")) is None:
+        return np.ones(len(table.sheet))
+    weights = table.sheet.numbers(column.name)
+    table.sheet.refuse_where(weights <= 0, column.name, "weight_of_decision")
+    return weights
+
+
+def _one_machine(table: Columns, failed: Bools) -> Remark | None:
+    """Why rows with no asset cannot be units: they follow a clock, as one machine's readings do.
+
+    The sign is an even step from row to row, or failures in far fewer runs than chance gives.
+    """
+    if any(each.has(v.ASSET) or not each.counts_rows for each in table.all_of("unit")):
+        return None
+    first = np.flatnonzero(model.codes == 0) if (model := table.get("model")) else slice(None)
+    for clock in filter(is_clock, table.free):
+        order = np.argsort(clock.values[first], kind="stable")
+        steps, marks = np.diff(clock.values[first][order]), failed[first][order]
+        episodes = np.sum(marks[1:] & ~marks[:-1]) + marks[0]
+        if len(steps) > 4 and np.mean(steps > 0) > 0.9:
+            is_even = np.isclose(steps, np.median(steps), rtol=0.01, atol=0).mean() > 0.8
+            if is_even or (clock.holds_dates and 3 * episodes < marks.sum() * (1 - marks.mean())):
+                about = {"table": table.sheet.label, "column": clock.name, "episodes": episodes}
+                return warning("one_machine_series", **about)
+    return None
 
 
 def with_healthy_weight(predictions: Predictions, weight: float | None) -> Predictions:
@@ -106,21 +127,8 @@ def with_healthy_weight(predictions: Predictions, weight: float | None) -> Predi
     return replace(predictions, models=tuple(models))
 
 
-def _is_class(sheet: Sheet, header: Header) -> bool:
-    """Whether it numbers a few classes from 0."""
-    if not header.has(_CLASS) or sheet.kind(header.name) != "number":
-        return False
-    values = sheet.numbers(header.name, missing=True)
-    return bool(np.isin(values, np.arange(10)).all() and (values == 0).any())
-
-
-def _failed(sheet: Sheet, column: str) -> tuple[Bools, Sequence[Remark]]:
-    if looks_like_outcomes(sheet, column) or sheet.kind(column) != "number":
-        return read_outcomes(sheet, column), []
-    return sheet.numbers(column) > 0, [note("classes_above_zero", column=column)]
-
-
-def _weights(sheet: Sheet, column: str) -> Floats:
-    weights = sheet.numbers(column)
-    sheet.refuse_where(weights <= 0, column, "weight_of_decision")
-    return weights
+def _failed(column: Candidate) -> tuple[Bools, Sequence[Remark]]:
+    sheet = column.table.sheet
+    if column.is_yes_or_no or not column.is_number:
+        return read_outcomes(sheet, column.name), []
+    return sheet.numbers(column.name) > 0, [note("classes_above_zero", column=column.name)]

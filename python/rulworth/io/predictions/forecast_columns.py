@@ -1,19 +1,23 @@
 """The columns that hold each model's forecast, of whichever kind."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Protocol
 
-from rulworth._errors import InputError, refusal
+from rulworth._errors import refusal
 from rulworth._types import Floats
 from rulworth.domain.forecasts import Stated
-from rulworth.domain.remark import Remark
-from rulworth.io.columns import find_column
+from rulworth.domain.remark import Remark, note
 from rulworth.io.predictions.choices import Choices
-from rulworth.io.predictions.rul_columns import find_predicted
+from rulworth.io.predictions.rul_columns import (
+    PREDICTED,
+    holds_ruls,
+    no_prediction,
+    other_predictions,
+)
 from rulworth.io.predictions.sample_columns import find_samples, with_samples
-from rulworth.io.predictions.score_columns import ScoreColumn, find_scores, is_named_as_score
-from rulworth.io.tables.sheet import Sheet
-from rulworth.io.vocabulary import Header
+from rulworth.io.predictions.score_columns import SCORE, ScoreColumn
+from rulworth.io.predictions.uncertainty import Uncertainty, find_uncertainty, states_uncertainty
+from rulworth.io.roles import Columns
 
 
 class ForecastColumns(Protocol):
@@ -38,56 +42,38 @@ class ForecastColumns(Protocol):
         """What a model states in its rows, with NaN where a cell is blank."""
 
 
-def find_forecasts(
-    sheet: Sheet,
-    free: Sequence[Header],
-    predicted: Sequence[str],
-    true: str | None,
-    choices: Choices,
-) -> tuple[dict[str, ForecastColumns], tuple[str, ...]]:
-    """Each model's columns under the name of its main one, and the columns passed over.
+def find_forecasts(table: Columns, choices: Choices) -> dict[str, ForecastColumns]:
+    """Each model's columns under the name of its main one.
 
-    A score is taken unasked only where there is no predicted RUL.
+    A score is taken unasked only where there is no predicted RUL, or in the rows that have none.
     """
-    scores = [find_column(sheet, name, "score") for name in choices.score]
-    scores += [name for name in predicted if is_named_as_score(Header(name))]
-    ruls = [name for name in predicted if name not in scores]
-    free = [header for header in free if header.name not in scores]
-    models: dict[str, ForecastColumns] = {}
-    unused: tuple[str, ...] = ()
-    if ruls or not scores:
-        try:
-            models, unused = _find_ruls(sheet, free, ruls, true, choices)
-        except InputError:
-            if ruls or not (scores := find_scores(sheet, free)):
-                raise
-        else:
-            scores = scores or _fill_the_gaps(sheet, find_scores(sheet, free), list(models))
+    scores, ruls = table.all_of("score"), {}
+    if table.get("predicted") or not scores:
+        ruls = _find_ruls(table, choices)
+    if ruls and not scores and (blank := table.every[next(iter(ruls))].cells.is_null()).any():
+        scores = [x for x in table.best(SCORE) if not x.cells.filter(~blank).count()]
+    if not (ruls or (scores := scores or table.best(SCORE))):
+        raise no_prediction(table)
     if choices.alarm_when and not scores:
-        raise refusal("alarm_when_without_score", table=sheet.label)
-    return models | {name: ScoreColumn(choices.alarm_when) for name in scores}, unused
+        raise refusal("alarm_when_without_score", table=table.sheet.label)
+    table.give("score", *scores)
+    return ruls | {column.name: ScoreColumn(choices.alarm_when) for column in scores}
 
 
-def _find_ruls(
-    sheet: Sheet, free: Sequence[Header], given: Sequence[str], true: str | None, choices: Choices
-) -> tuple[dict[str, ForecastColumns], tuple[str, ...]]:
-    groups = find_samples(sheet, [h for h in free if h.name not in given])
-    members = [name for group in groups for name in group.offered]
-    if choices.separate_models and not given:
-        groups, given = [], members
-    free = [header for header in free if header.name not in members]
-    points: dict[str, ForecastColumns] = {}
-    unused: tuple[str, ...] = ()
-    try:
-        found, unused = find_predicted(sheet, free, given, true, choices.bounds_level)
-        points |= found
-    except InputError:
-        if not groups:  # samples need no point prediction
-            raise
-    return points | with_samples(list(points), groups, alone=not given), unused
-
-
-def _fill_the_gaps(sheet: Sheet, scores: Sequence[str], ruls: Sequence[str]) -> list[str]:
-    """The scores of a table with a block of rows for each model, some of which give a RUL."""
-    blank = sheet.frame[ruls[0]].is_null()
-    return [name for name in scores if blank.any() and not sheet.frame[name].filter(~blank).count()]
+def _find_ruls(table: Columns, choices: Choices) -> dict[str, ForecastColumns]:
+    is_named, groups = bool(table.get("predicted")), find_samples(table.free)
+    members = [table.every[name] for group in groups for name in group.offered]
+    table.give("sample", *members)
+    if choices.separate_models and members and not is_named:
+        table.give("predicted", *members)
+        groups, is_named = [], True
+    points = table.choose_all(PREDICTED)
+    beside = [*points, *filter(holds_ruls, filter(states_uncertainty, table.free))]
+    spreads = find_uncertainty(beside, table.sheet.label, choices.bounds_level)
+    shared = spreads.get(frozenset()) if len(points) == 1 else None
+    models: dict[str, ForecastColumns] = {
+        column.name: spreads.get(column.stem) or shared or Uncertainty() for column in points
+    }
+    if points and not is_named and (unused := other_predictions(table)):
+        table.remarks.append(note("columns_not_used", columns=tuple(unused)))
+    return models | with_samples(list(models), groups, alone=not is_named)

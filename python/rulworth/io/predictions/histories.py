@@ -18,7 +18,9 @@ from rulworth.io.predictions.plausibility import implausible_lives, unfinished_l
 from rulworth.io.predictions.roles import Roles
 from rulworth.io.predictions.rows import Rows
 from rulworth.io.predictions.status import Status, read_status
-from rulworth.io.predictions.truth import PRECISION, ImpliedLives, implied_lives
+from rulworth.io.predictions.truth import PRECISION, ImpliedLives, implied_lives, on_wall_clock
+from rulworth.io.tables.clock import HOUR
+from rulworth.io.tables.dates import seconds_in
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +45,13 @@ def histories(
     true_rul = np.full(len(rows.sheet), np.nan) if truth is None else rows.sort(truth)
     ages = read_ages(rows, roles, choices, time, true_rul)
     clock = None if time is None else ages.time
+    if rows.sheet.clock.as_written:
+        true_rul = on_wall_clock(rows, ages.time, true_rul, HOUR / seconds_in(choices.time_unit))
     if truth is None or (whole := shares.whole_life(rows, clock, true_rul)) is None:
         fall = None if truth is None or clock is None else shares.other_unit(rows, clock, true_rul)
         if fall is None:
             return _histories(rows, roles, choices, ages, true_rul)
-        if choices.time_unit and roles.time and roles.true:
-            refuse_other_time_unit(rows.sheet, roles.unit, roles.time, roles.true)
+        refuse_other_time_unit(roles.table)
         history = _histories(
             rows, roles, choices, ages, shares.times_left(rows, ages.time, true_rul)
         )
@@ -134,7 +137,8 @@ def _stated_lives(
     if roles.life and (choices.lives or choices.ends_in_failure):
         raise refusal("lives_in_column", column=roles.life, table=rows.sheet.label)
     if choices.lives is not None:
-        return read_lives_file(rows, roles, choices.lives, ages, choices.time_unit)
+        lives = dataclasses.replace(choices.lives, clock=rows.sheet.clock)
+        return read_lives_file(rows, roles, lives, ages, choices.time_unit)
     last = ages.time[rows.last]
     if roles.life is not None:
         values, dated = life_column(rows.sheet, roles.life, choices.time_unit, ages.origin)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from rulworth._errors import refusal
+from rulworth._errors import asking, refusal
 from rulworth._types import Bools, Floats
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io import vocabulary as v
@@ -17,10 +17,10 @@ from rulworth.io.columns import no_column
 from rulworth.io.predictions.choices import Choices
 from rulworth.io.predictions.roles import Roles
 from rulworth.io.predictions.rows import Rows
-from rulworth.io.predictions.unit_columns import unit_by_values
+from rulworth.io.predictions.unit_columns import UNIT, UNIT_BY_VALUES
 from rulworth.io.predictions.unnamed_units import row_for_row, units_from_order
+from rulworth.io.roles import Candidate
 from rulworth.io.tables.sheet import Sheet
-from rulworth.io.vocabulary import Header
 
 _WINDOW = frozenset({"window", "segment", "frame", "second"})
 _MOST_TRIED = 8
@@ -41,7 +41,7 @@ def identify(
     sheet: Sheet, roles: Roles, choices: Choices, time: Floats | None, truth: Floats | None
 ) -> Identified:
     """Sort the rows into models and units. There is a `time` or a `truth`."""
-    if not roles.unit or (not choices.unit and _numbers_rows(sheet, roles.unit[0])):
+    if not roles.unit or (not choices.unit and _numbers_rows(roles.table.every[roles.unit[0]])):
         rows = units_from_order(sheet, roles.model, time if roles.time else None, truth)
         if rows is not None and (roles.true or not roles.unit):
             said = note(
@@ -49,10 +49,8 @@ def identify(
             )
             return Identified(dataclasses.replace(roles, unit=()), rows, (said,))
     if not roles.unit and roles.time and time is not None and truth is not None:
-        spare = [name for name in sheet.names if name not in roles.columns]
-        roles = dataclasses.replace(
-            roles, unit=unit_by_values(sheet, spare, roles.model, time, truth)
-        )
+        unit = roles.table.choose(UNIT_BY_VALUES)
+        roles = dataclasses.replace(roles, unit=(unit.name,) if unit else ())
     if not roles.unit:
         return _without_units(sheet, roles, choices)
     table = _Table(sheet, time, truth)
@@ -63,9 +61,8 @@ def identify(
         roles = _with_separators(table, roles, columns)
         rows, repeats = table.arrange(roles)
     elif choices.model is None and roles.time and roles.true and _models_are_makes(table, rows):
-        said = note("model_is_make", column=roles.model[0])
+        roles.table.remarks.append(note("model_is_make", column=roles.model[0]))
         roles = dataclasses.replace(roles, unit=(*roles.model, *roles.unit), model=())
-        roles = dataclasses.replace(roles, remarks=(*roles.remarks, said))
         rows, repeats = table.arrange(roles)
     if not repeats.any():
         return Identified(roles, rows)
@@ -87,7 +84,7 @@ def _without_units(sheet: Sheet, roles: Roles, choices: Choices) -> Identified:
     if choices.lives is not None and len(choices.lives) == len(rows.units):
         return Identified(roles, rows)
     if roles.true is None or choices.lives or choices.ends_in_failure:
-        raise no_column(sheet, "unit")
+        raise asking(no_column(sheet, "unit"), roles.table.offers(UNIT))
     return Identified(
         roles, rows, no_cost=note("no_unit_column", table=sheet.label, columns=sheet.names)
     )
@@ -187,38 +184,32 @@ def _models_are_makes(table: _Table, rows: Rows) -> bool:
     return bool(len(ratios) > 1 and (ratios > 1 + 1e-3).all() and np.ptp(ratios) > 0.05)
 
 
-def _numbers_rows(sheet: Sheet, name: str) -> bool:
+def _numbers_rows(column: Candidate) -> bool:
     """Whether a column such as "id" differs in every row, as a count of rows would."""
-    return not Header(name).has(v.ASSET) and (
-        len(sheet.run_starts([name])) == len(sheet) == sheet.distinct([name])
-    )
+    return not (column.has(v.ASSET) or column.repeats)
 
 
 def _with_fleets(table: _Table, roles: Roles) -> Roles:
-    """Engine 1 of two fleets is two units, even where their times never meet."""
+    """Engine 1 of two fleets is two units, even where their times never meet. So are two parts."""
     sheet, owners = table.sheet, v.FLEET | v.ASSET
-    for name in sheet.names:
-        header = Header(name)
-        if name in roles.columns or not (header.has(owners) and header.only(owners | v.ID)):
+    for column in (x for x in roles.spare if x.has(owners) and x.only(owners | v.ID)):
+        if column.cells.has_nulls() or sheet.determines(roles.unit, column.name):
             continue
-        if sheet.frame[name].has_nulls() or sheet.determines(roles.unit, name):
-            continue
-        if 2 * sheet.distinct([name]) > max(len(sheet), 4):
-            continue
-        key = [*roles.unit, *roles.model]
-        if table.time is None or table.are_apart(key, name):
-            roles = dataclasses.replace(roles, unit=(name, *roles.unit))
+        key, is_few = [*roles.unit, *roles.model], 2 * column.distinct <= max(len(sheet), 4)
+        if column.has(v.PART) and (table.truth is None or table.are_apart(key, column.name)):
+            roles = dataclasses.replace(roles, unit=(*roles.unit, column.name))
+        elif is_few and (table.time is None or table.are_apart(key, column.name)):
+            roles = dataclasses.replace(roles, unit=(column.name, *roles.unit))
     return roles
 
 
 def _separating(table: _Table, roles: Roles) -> tuple[str, ...]:
     """The fewest other columns that tell the repeated rows apart; none if there are no such."""
     sheet, key = table.sheet, [*roles.unit, *roles.model]
-    spare = [n for n in sheet.names if n not in roles.columns and not sheet.frame[n].has_nulls()]
-    spare = [n for n in spare if 1 < sheet.distinct([n]) <= len(sheet) / 2]
-    spare = [n for n in spare if not Header(n).has(v.RUL | v.PREDICTED | v.TRUE | {"error"})]
-    spare = [n for n in spare if not _numbers_windows(sheet, n)]
-    spare.sort(key=lambda name: (sheet.distinct([name]), sheet.kind(name) != "text"))
+    labels = sorted(
+        filter(_may_separate, roles.spare), key=lambda x: (x.distinct, x.kind != "text")
+    )
+    spare = [column.name for column in labels]
     surplus = table.surplus(key)
     helpful = (n for n in spare[:100] if table.surplus([*key, n]) < surplus)
     useful = list(itertools.islice((n for n in helpful if _explains(table, key, n)), _MOST_TRIED))
@@ -229,17 +220,26 @@ def _separating(table: _Table, roles: Roles) -> tuple[str, ...]:
         best = enough[0]
         rivals = [n for c in enough for n in c if not sheet.determines([*key, *best], n)]
         if rivals:
-            raise refusal("ambiguous_repeats", table=sheet.label, columns=[best[0], rivals[0]])
+            error = refusal("ambiguous_repeats", table=sheet.label, columns=[best[0], rivals[0]])
+            raise asking(error, [_way(table, roles, name) for name in (best[0], rivals[0])])
         return best
     # One stray repeat should be refused by its own row, not by the first row of a second model.
     return tuple(useful[:1])
 
 
-def _numbers_windows(sheet: Sheet, name: str) -> bool:
-    """Whether a column counts the windows within a time from 0 or 1, and gives no window's size."""
-    if not Header(name).has(_WINDOW) or sheet.kind(name) != "number":
+def _may_separate(column: Candidate) -> bool:
+    """Whether a column holds a few labels. One that counts the windows within a time does not."""
+    if column.cells.has_nulls() or column.has(v.RUL | v.PREDICTED | v.TRUE | {"error"}):
         return False
-    return bool(sheet.numbers(name).min() <= 1)
+    counts_windows = column.has(_WINDOW) and column.is_number and column.values.min() <= 1
+    return 1 < column.distinct <= len(column.cells) / 2 and not counts_windows
+
+
+def _way(table: _Table, roles: Roles, column: str) -> dict[str, object]:
+    """The setting by which a column tells the rows apart: as their model, or as part of the id."""
+    if table.agreement([*roles.unit, *roles.model], column) == 1:
+        return {"model_column": column}
+    return {"unit_column": [column, *roles.unit]}
 
 
 def _explains(table: _Table, key: Sequence[str], column: str) -> bool:
@@ -259,7 +259,8 @@ def _with_separators(table: _Table, roles: Roles, columns: Sequence[str]) -> Rol
     for column in columns:
         agreement = table.agreement([name for name in key if name != column], column)
         if 0.5 < agreement < 1:
-            raise refusal("model_or_fleet", table=table.sheet.label, column=column)
+            error = refusal("model_or_fleet", table=table.sheet.label, column=column)
+            raise asking(error, [{"model_column": column}, {"unit_column": [column, *roles.unit]}])
         if agreement == 1:
             roles = dataclasses.replace(roles, model=(*roles.model, column))
         else:

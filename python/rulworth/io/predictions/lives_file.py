@@ -10,13 +10,20 @@ from rulworth.domain.record import Ending
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.io import vocabulary as v
 from rulworth.io.predictions.ages import Ages, since
-from rulworth.io.predictions.clocks import is_dated
-from rulworth.io.predictions.roles import Roles, find_life
+from rulworth.io.predictions.clocks import LIFE
+from rulworth.io.predictions.roles import Roles
 from rulworth.io.predictions.rows import Rows
-from rulworth.io.predictions.status import find_status, status_by_row
-from rulworth.io.predictions.unit_columns import unit_candidates
+from rulworth.io.predictions.status import STATUS, status_by_row
+from rulworth.io.predictions.unit_columns import UNIT
+from rulworth.io.roles import Columns, Role, heading
 from rulworth.io.tables.sheet import Sheet
 from rulworth.io.vocabulary import Header
+
+_LEFT = Role(
+    name="life",
+    headings=[heading(v.RUL, but=v.OTHER_QUANTITY), lambda column: len(column.table.free) == 1],
+    fits=lambda column: column.kind != "text" and not column.has(v.STOPPAGE | v.MONEY),
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,7 @@ def life_column(
     sheet: Sheet, column: str, time_unit: str | None, origin: Floats | None
 ) -> tuple[Floats, bool]:
     """Lives, or dates of failure where the times are dates too, and which of the two."""
-    if not is_dated(sheet, column):
+    if not sheet.is_dated(column):
         return sheet.numbers(column, missing=True), False
     if origin is None and sheet.holds_dates(column):
         raise refusal("failure_dates_need_dates", column=column, table=sheet.label)
@@ -74,17 +81,15 @@ def _columns(lives: Sheet, roles: Roles) -> tuple[list[str], str, str | None]:
     """The columns of the unit, of its life or RUL, and of its status."""
     if len(lives.names) == 1:
         return [], lives.names[0], None
-    headers = [Header(name) for name in lives.names]
-    status = find_status(lives, headers)
-    unit = [h.name for name in roles.unit for h in headers if h.parts == Header(name).parts]
+    table = Columns(lives, {})
+    status = table.choose(STATUS)
+    unit = [x for name in roles.unit for x in table.free if x.parts == Header(name).parts]
     if not unit or len(unit) != len(roles.unit):
-        unit = unit_candidates(lives, headers) if lives.has_header else list(lives.names[:1])
-    others = [h for h in headers if h.name not in (*unit, status)]
-    only = others if len(others) == 1 else [h for h in others if h.has(v.RUL) and h.may_be_rul]
-    column = find_life(lives, others) or (only[0].name if len(only) == 1 else None)
-    if not unit or column is None:
+        unit = table.best(UNIT) if lives.has_header else table.free[:1]
+    table.give("unit", *unit)
+    if not (unit and (column := table.choose(LIFE) or table.choose(_LEFT))):
         raise refusal("lives_file_columns", table=lives.label, columns=lives.names)
-    return unit, column, status
+    return [each.name for each in unit], column.name, status.name if status else None
 
 
 def _by_label(rows: Rows, lives: Sheet, unit: list[str]) -> Ints:

@@ -28,7 +28,8 @@ def implausible_lives(rows: Rows, roles: Roles, ages: Ages, life: Floats) -> lis
     warnings, age = [], ages.time
     first, counts = age[rows.first], np.diff(rows.offsets)
     from_new = ages.entry is None and ages.origin is None
-    if from_new and len(age) > len(life) and np.mean(first > 0.9 * age[rows.last]) > 0.5:
+    starts_late = (first > 0.9 * age[rows.last])[counts > 1]
+    if from_new and 2 * starts_late.sum() > len(starts_late):
         warnings.append(warning("time_may_not_be_age", column=roles.time))
     if (at_once := (life <= first) & (counts > 1)).any():
         warnings.append(warning("fails_at_first_row", unit=rows.label(int(at_once.argmax()))))

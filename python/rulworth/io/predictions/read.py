@@ -1,7 +1,6 @@
 """Predictions from the files and frames that people have."""
 
 import dataclasses
-import functools
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -19,17 +18,20 @@ from rulworth.domain.remark import distinct, note, warning
 from rulworth.io.columns import Column, no_column
 from rulworth.io.predictions.assembly import assemble
 from rulworth.io.predictions.choices import Choices
-from rulworth.io.predictions.clocks import is_dated, refuse_other_time_unit, with_ruls_as_numbers
+from rulworth.io.predictions.clocks import refuse_other_time_unit, with_ruls_as_numbers
 from rulworth.io.predictions.collection import Predictions
 from rulworth.io.predictions.decisions import read_decisions, with_healthy_weight
 from rulworth.io.predictions.histories import histories, unrelated_rows
 from rulworth.io.predictions.identity import identify
 from rulworth.io.predictions.joining import WAYS, joined_rows
-from rulworth.io.predictions.labelled import named_in_other_unit, read_labelled
+from rulworth.io.predictions.replacements import without_earlier_parts
 from rulworth.io.predictions.roles import Roles, find_roles
-from rulworth.io.predictions.rul_columns import no_truth_column
+from rulworth.io.predictions.rul_columns import no_truth
+from rulworth.io.roles import several
+from rulworth.io.tables.dates import length_of
 from rulworth.io.tables.precision import on_decimals
 from rulworth.io.tables.read import Sheet, Source, read_table
+from rulworth.io.time_units import clock_notes, named_in_other_unit
 
 MOST_MODELS = 1000
 
@@ -107,7 +109,7 @@ def read_predictions(
         status=status_column,
         weight=weight_column,
         late_entry=bool(late_entry),
-        join_rows=join_rows and _validate.one_of("way to join rows", join_rows, WAYS),
+        join_rows=join_rows,
         lives=None if lives is None else read_table(lives),
         ends_in_failure=bool(ends_in_failure),
         time_unit=Labels(time_unit=time_unit).time_unit,
@@ -127,6 +129,8 @@ def read_predictions(
 
 def read_with(sources: Sequence[Source], choices: Choices) -> Predictions:
     """`read_predictions`, with its settings as one value."""
+    if choices.join_rows:
+        _validate.one_of("way to join rows", choices.join_rows, WAYS)
     if choices.bounds_level is not None:
         _validate.share("bounds level", choices.bounds_level, ends=False)
     predictions = _joined([_read(source, name, choices) for name, source in _named(sources)])
@@ -137,13 +141,6 @@ def read_with(sources: Sequence[Source], choices: Choices) -> Predictions:
         raise refusal("bounds_level_without_bounds")
     extra = choices.lives.sources if choices.lives else ()
     return dataclasses.replace(predictions, sources=predictions.sources + extra)
-
-
-def several(columns: Column | Sequence[Column] | None) -> tuple[Column, ...]:
-    """An argument that names no column, one or several."""
-    if columns is None:
-        return ()
-    return tuple(columns) if isinstance(columns, list | tuple) else (columns,)  # type: ignore[return-value]
 
 
 def _is_table(source: object) -> bool:
@@ -186,7 +183,7 @@ def _from_any_sheet(sheet: Sheet, choices: Choices) -> Predictions:
     try:
         if choices.outcome is not None:
             raise refusal("outcome_needs_score", table=sheet.label)
-        return read_labelled(choices, functools.partial(_from_sheet, sheet))
+        return _from_sheet(with_ruls_as_numbers(sheet, choices.time_unit), choices)
     except InputError as error:
         lacks_lives = error.code in ("no_truth_column", "no_truth_or_time", "outcome_needs_score")
         if decisions := read_decisions(sheet, choices, by_row=lacks_lives):
@@ -195,11 +192,12 @@ def _from_any_sheet(sheet: Sheet, choices: Choices) -> Predictions:
 
 
 def _from_sheet(sheet: Sheet, choices: Choices) -> Predictions:
-    sheet, choices = with_ruls_as_numbers(sheet, choices)
     roles = find_roles(sheet, choices)
-    if not roles.time:  # so there are no dates for the time unit to count
-        choices = dataclasses.replace(choices, time_label=choices.time_label or choices.time_unit)
-    choices = dataclasses.replace(choices, time_unit=roles.time_unit)
+    if (shorter := without_earlier_parts(roles, choices)) is not None:
+        roles = find_roles(sheet := shorter, choices)
+    choices = dataclasses.replace(choices, time_unit=roles.table.time_unit)
+    if roles.time:
+        sheet = sheet.on_clock_of([roles.time], roles.unit, choices.time_unit)
     time, truth = _time_and_truth(sheet, roles, choices)
     roles, rows, said, no_cost = identify(sheet, roles, choices, time, truth)
     if (count := len(rows.models) * len(roles.predicted)) > MOST_MODELS:
@@ -212,12 +210,12 @@ def _from_sheet(sheet: Sheet, choices: Choices) -> Predictions:
     remarks = list(sheet.remarks)
     if not roles.are_canonical:
         remarks.append(note("columns_used", table=sheet.label, used=roles.describe()))
-    remarks += [*roles.remarks, *history.remarks, *said, *filter(None, [history.no_cost])]
-    remarks += named_in_other_unit([roles.time, roles.true], choices.time_label)
+    remarks += [*roles.table.remarks, *clock_notes(sheet.clock), *history.remarks, *said]
+    remarks += filter(None, [history.no_cost])
+    if not (roles.time and sheet.is_dated(roles.time)):
+        remarks += named_in_other_unit([roles.time, roles.true], choices.time_unit)
     if choices.in_service and not roles.time:
         remarks.append(note("no_ages", table=sheet.label))
-    if roles.unused:
-        remarks.append(note("columns_not_used", columns=roles.unused))
     models = []
     for model, warnings in assemble(rows, roles, history, choices):
         models.append(joined_rows(model, choices.join_rows) if choices.join_rows else model)
@@ -231,16 +229,16 @@ def _time_and_truth(
     """The two columns. A table with neither has one row a unit, which is at time 0."""
     told = choices.lives or choices.ends_in_failure or choices.in_service
     if not (roles.true or roles.life or roles.status or told):
-        raise no_truth_column(sheet, has_time=roles.time is not None)
+        raise no_truth(roles.table)
     if roles.time is None:
         if roles.true:
             return None, on_decimals(sheet.numbers(roles.true, missing=not roles.unit))
         if choices.lives is None and not choices.in_service:
             raise no_column(sheet, "time")
         return np.zeros(len(sheet)), None
-    if choices.time_unit is None and roles.true and is_dated(sheet, roles.time):
-        refuse_other_time_unit(sheet, roles.unit, roles.time, roles.true)
-    time = sheet.times(roles.time, choices.time_unit)
+    if not length_of(choices.time_unit):
+        refuse_other_time_unit(roles.table)
+    time = sheet.times(roles.time, choices.time_unit if sheet.is_dated(roles.time) else None)
     return time, on_decimals(sheet.numbers(roles.true, missing=True)) if roles.true else None
 
 

@@ -1,109 +1,66 @@
 """Among the columns that could be RULs, the true one and the predicted ones."""
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
-from rulworth._errors import InputError, refusal
+from rulworth._errors import InputError, asking, refusal
 from rulworth._types import Floats
 from rulworth.io import vocabulary as v
-from rulworth.io.columns import no_column, pick_column
-from rulworth.io.predictions.uncertainty import Uncertainty, find_uncertainty, states_uncertainty
-from rulworth.io.tables.sheet import Sheet
-from rulworth.io.vocabulary import Header
+from rulworth.io.columns import no_column
+from rulworth.io.predictions.clocks import is_clock
+from rulworth.io.predictions.uncertainty import states_uncertainty, uncertainty_of
+from rulworth.io.predictions.unit_columns import UNIT
+from rulworth.io.roles import Candidate, Columns, Role, correlation, steps_within, ways
 
-_SAMPLED_ROWS = 2000
-_MOST_COMPARED, _MOST_SEARCHED = 20, 200
+_MOST_COMPARED = 20
 _OTHER_UNIT = 5
 """The least factor between two units of measure; a smaller one may be a model's bias."""
+_NAMED_OTHERWISE = v.TRUE | v.TIME | v.ID | v.LIFE | v.CAPPED | v.RUL | v.PREDICTED
 
 
-def _holds_ruls(sheet: Sheet, header: Header, shares: bool = False) -> bool:
+def holds_ruls(column: Candidate) -> bool:
     """A column of text, or of only 0 and 1, is no RUL, unless it has the canonical name."""
-    if not (header.may_be_rul or (shares and header.may_be_share)) or header.has(v.ID):
-        return False
-    if header.is_named("true_rul") or header.is_named("predicted_rul"):
+    if column.is_named("true_rul") or column.is_named("predicted_rul"):
         return True
-    named = header.has(v.RUL | v.TRUE | v.PREDICTED | v.CENTRE | {"y"})
-    if not (named or states_uncertainty(header)) or sheet.kind(header.name) != "number":
+    true = column.table.get("true")
+    in_shares = column.may_be_share and (true is None or true.has(v.SHARE))
+    if not (column.may_be_rul or in_shares) or column.has(v.ID) or not column.is_number:
         return False
-    column = sheet.frame[header.name]
-    flags = (
-        part.cast(pl.String).str.contains(r"^\s*[01]([.,]0*)?\s*$").all()
-        for part in (column.head(1000), column)
-    )
-    return not all(flags) or header.has(v.STD | v.VARIANCE | v.LOWER | v.QUANTILE)
+    return column.has(v.STD | v.VARIANCE | v.LOWER | v.QUANTILE) or not column.is_flag
 
 
-def _is_bare(header: Header) -> bool:
-    return header.has(v.RUL | {"y"}) and header.only(v.RUL | v.FILLER | v.CAPPED | v.SHARE)
+def _is_bare(column: Candidate) -> bool:
+    return column.has(v.RUL | {"y"}) and column.only(v.RUL | v.FILLER | v.CAPPED | v.SHARE)
 
 
-def find_true(sheet: Sheet, headers: Sequence[Header], unit: Sequence[str]) -> str | None:
-    """The column that says most plainly that it is the truth: raw, before a cap or a share."""
-    headers = [h for h in headers if not (h.has(v.PREDICTED) or states_uncertainty(h))]
-    for shares in (False, True):
-        ruls = [header for header in headers if _holds_ruls(sheet, header, shares)]
-        said = [header for header in ruls if header.has(v.TRUE)]
-        bare = [header for header in ruls if _is_bare(header)]
-        best = (
-            [h for h in said if h.is_named("true_rul")]
-            or [h for h in said if h.has(v.RUL)]
-            or [h for h in said + bare if h.has(v.RUL) or not h.stem - v.SHARE]
-            or [h for h in said if _counts_down(sheet, h.name, unit)]
-        )
-        if best:
-            break
-    names = [header.name for header in best]
-    rivals = [header.name for header in said + bare]
-    if len(rivals) > 1 and all(sheet.kind(name) == "number" for name in rivals):
-        raw = (next((r for r in rivals if _is_cap_of(sheet, n, r)), n) for n in names)
-        names = list(dict.fromkeys(raw))
-        names = [n for n in names if not Header(n).has(v.CAPPED)] or names
-        names = _in_one_unit(sheet, without_copies(sheet, names), None)
-    return pick_column(sheet, "true", names)
+def _says_true(column: Candidate) -> bool:
+    said = column.has(v.TRUE) or _is_bare(column)
+    return said and not (column.has(v.PREDICTED) or states_uncertainty(column))
 
 
-def no_truth_column(sheet: Sheet, *, has_time: bool) -> InputError:
-    """The refusal of a table with no true RUL, which names a column that is nearly one."""
-    said = [h for h in map(Header, sheet.names) if h.has(v.TRUE) and not h.has(v.PREDICTED)]
-    if words := [h.name for h in said if h.has(v.RUL) and sheet.kind(h.name) == "text"]:
-        return _holds_words(sheet, words[0], "true")
-    if others := [h.name for h in said if sheet.kind(h.name) == "number" and h.stem]:
-        return refusal("truth_of_something_else", table=sheet.label, column=others[0])
-    return refusal("no_truth_column" if has_time else "no_truth_or_time", table=sheet.label)
+def _says_true_rul(column: Candidate) -> bool:
+    return _says_true(column) and (column.has(v.RUL) or not column.stem - v.SHARE)
 
 
-def _holds_words(sheet: Sheet, name: str, role: str) -> InputError:
-    filled = sheet.frame[name].drop_nulls().unique(maintain_order=True).cast(pl.String)
-    examples = filled.filter(filled.cast(pl.Float64, strict=False).is_null()).head(3).to_list()
-    about = {"table": sheet.label, "role": role, "setting": f"{role}_column"}
-    return refusal("column_holds_words", column=name, examples=examples, **about)
+def _is_cap_of(capped: Candidate, raw: Candidate) -> bool:
+    low, high = capped.values, raw.values
+    cap = np.fmax.reduce(low)
+    return bool((high > cap).any()) and np.array_equal(low, np.minimum(high, cap), equal_nan=True)
 
 
-def _counts_down(sheet: Sheet, name: str, unit: Sequence[str]) -> bool:
+def _is_raw_truth(column: Candidate) -> bool:
+    others = (x for x in column.table.free if x != column and _says_true(x) and holds_ruls(x))
+    return holds_ruls(column) and not any(_is_cap_of(column, other) for other in others)
+
+
+def _counts_down(column: Candidate) -> bool:
     """Whether a column mostly falls by one step from row to row of a unit, as no wear does."""
-    codes = sheet.groups(unit)[0] if unit else np.zeros(len(sheet), np.int64)
-    order = np.argsort(codes, kind="stable")
-    fall = -np.diff(sheet.numbers(name, missing=True)[order])[np.diff(codes[order]) == 0]
+    fall = -steps_within(next(iter(column.table.best(UNIT)), None), column.values)
     fall = fall[np.abs(fall) > 0]
     step = np.median(fall) if len(fall) > 2 else 0
     return bool(step > 0 and np.isclose(fall, step, rtol=1e-3, atol=0).mean() > 0.5)
-
-
-def _sample(sheet: Sheet, names: Sequence[str]) -> list[Floats]:
-    """Some rows of these columns, with NaN for any cell that is not a finite number."""
-    rows = sheet.take_rows(np.arange(0, len(sheet), len(sheet) // _SAMPLED_ROWS + 1))
-    columns = []
-    for name in names:
-        try:
-            values = rows.numbers(name, missing=True, infinite=True)
-        except InputError:
-            values = np.full(len(rows), np.nan)
-        columns.append(np.where(np.isinf(values), np.nan, values))
-    return columns
 
 
 def _scale(values: Floats, other: Floats) -> float:
@@ -113,102 +70,185 @@ def _scale(values: Floats, other: Floats) -> float:
     return float(size / other_size) if size and other_size else np.nan
 
 
-def _in_one_unit(sheet: Sheet, names: Sequence[str], true: str | None) -> list[str]:
-    """The names, less those that repeat another in a unit of measure further from the truth's."""
-    if not 1 < len(names) <= _MOST_COMPARED:
-        return list(names)
-    *values, truth = _sample(sheet, [*names, true or names[0]])
-    nearness = np.abs(np.log([_scale(each, truth) for each in values]))
-    repeated = set()
-    for kept, other in itertools.combinations(np.argsort(nearness, kind="stable"), 2):
-        factor = _scale(values[other], values[kept])
-        off = _scale(values[other] - factor * values[kept], values[other])
-        if abs(np.log(factor)) >= np.log(_OTHER_UNIT) and not off > 0.02:
-            repeated.add(other)
-    return [name for at, name in enumerate(names) if at not in repeated]
+def _is_in_own_unit(column: Candidate, rivals: Sequence[Candidate]) -> bool:
+    """False if it repeats a rival in a unit of measure further from the truth's, or the first's."""
+    own, truth = column.sample, (column.table.get("true") or rivals[0]).sample
+    for other in (each.sample for each in rivals[:_MOST_COMPARED]):
+        factor = _scale(own, other)
+        is_further = abs(np.log(_scale(own, truth))) > abs(np.log(_scale(other, truth)))
+        is_multiple = not _scale(own - factor * other, own) > 0.02
+        if is_further and is_multiple and abs(np.log(factor)) >= np.log(_OTHER_UNIT):
+            return False
+    return True
 
 
-def _follow_truth(sheet: Sheet, headers: Sequence[Header], true: str) -> list[str]:
-    """The columns whose names say nothing, but whose values are like predictions of the truth."""
-    other = v.TRUE | v.TIME | v.ID | v.LIFE | v.CAPPED | v.RUL | v.PREDICTED
-    names = [
-        h.name for h in headers if h.may_be_rul and not (h.has(other) or states_uncertainty(h))
-    ]
-    names = [name for name in names[:_MOST_SEARCHED] if sheet.kind(name) == "number"]
-    if not names:
+TRUE = Role(
+    name="true",
+    headings=[
+        lambda column: column.is_named("true_rul"),
+        lambda x: _says_true(x) and x.may_be_rul and x.has(v.TRUE) and x.has(v.RUL),
+        lambda column: _says_true_rul(column) and column.may_be_rul,
+        lambda column: _says_true_rul(column) and column.has(v.TRUE),
+        _says_true_rul,
+    ],
+    hints=[_says_true],
+    fits=_is_raw_truth,
+    borne_out=_counts_down,
+    merits=lambda column, rivals: [not column.has(v.CAPPED), _is_in_own_unit(column, rivals)],
+)
+
+
+def _follows(column: Candidate, other: Candidate) -> bool:
+    """Whether a column rises and falls with another, at a like size and by like amounts."""
+    if not correlation(column.sample, other.sample) > 0.5:
+        return False
+    x, y = (each.sample[~np.isnan(column.sample + other.sample)] for each in (column, other))
+    return 0.5 < _scale(x, y) < 2 and 0.3 < _scale(x - x.mean(), y - y.mean()) < 3
+
+
+def _falls_like_a_rul(column: Candidate) -> bool | None:
+    """With the true RUL or, where there is none, about as fast as each unit ages."""
+    table = column.table
+    if true := table.get("true"):
+        return None if np.isnan(correlation(true.sample, true.sample)) else _follows(column, true)
+    clocks, ids = [x for x in table.every.values() if is_clock(x)], table.best(UNIT)
+    paces = []
+    for time in (table.times(clock) for clock in clocks if ids):
+        passed, fallen = (steps_within(ids[0], x, by=time) for x in (time, -column.values))
+        if np.sum(passed > 0) > 4:
+            paces.append(np.nansum(fallen) / np.nansum(passed))
+    return any(pace > 1 / _OTHER_UNIT for pace in paces) if paces else None
+
+
+def _predicts_instead(column: Candidate) -> Candidate | None:
+    """The other quantity, such as a state of health, of which a column is the prediction."""
+    table, true = column.table, column.table.get("true")
+    if column.has(v.RUL) or (true and _follows(column, true)):
+        return None
+    for other in table.free:
+        if other.has(v.RUL | v.PREDICTED | v.CENTRE) or states_uncertainty(other):
+            continue
+        if other.is_number and not other.has(v.TIME) and (true or not other.may_be_rul):
+            spread = other.sample - np.median(other.sample[~np.isnan(other.sample)].tolist() or [0])
+            if _follows(column, other) and not _scale(column.sample - other.sample, spread) > 0.5:
+                return other
+    return None
+
+
+def _rises(column: Candidate) -> bool:
+    """Whether a column with no RUL in its name clearly rises as the true RUL falls."""
+    true = column.table.get("true")
+    if true is None or column.has(v.RUL):
+        return False
+    return correlation(column.sample, true.sample) < -max(0.5, 3 / np.sqrt(len(true.sample)))
+
+
+def _is_point(column: Candidate) -> bool:
+    """Whether a heading leaves a column free to be a point prediction of the RUL."""
+    if states_uncertainty(column) or column.has(v.TRUE | v.TIME - v.FILLER):
+        return False
+    table, true = column.table, column.table.get("true")
+    if not column.has(v.PREDICTED) and (
+        column.has(v.CAPPED) or (true and _is_cap_of(column, true))
+    ):
+        return False
+    if true is None and column.has(v.SHARE):
+        return False
+    measured = (x.stem for x in table.every.values() if x.has(v.TRUE) and not x.has(v.RUL))
+    return column.has(v.RUL) or not column.stem or column.stem not in measured  # such as a wear
+
+
+def _is_centre(column: Candidate) -> bool:
+    """Whether a column is a mean with its spread beside it, or a median among quantiles."""
+    if not (column.has(v.CENTRE) or states_uncertainty(column)):
+        return False
+    beside = (x for x in column.table.free if states_uncertainty(x) and x.stem == column.stem)
+    own = uncertainty_of([each for each in beside if holds_ruls(each)], "", None)
+    is_mean = column.has(v.CENTRE) and own.columns and _is_point(column)
+    return bool(is_mean) or own.quantiles.get(0.5) == column.name
+
+
+def _says_predicted(column: Candidate) -> bool:
+    plain = column.only(column.stem | v.PREDICTED | v.CENTRE | {"y"}) or not column.has(v.TIME)
+    return column.has(v.PREDICTED) and (plain or column.has(v.RUL)) and _is_point(column)
+
+
+def _is_beside_truth(column: Candidate) -> bool:
+    true = column.table.get("true")
+    return column.has(v.RUL) and bool(true and true.has(v.TRUE)) and _is_point(column)
+
+
+def _merits_as_prediction(column: Candidate, rivals: Sequence[Candidate]) -> list[float]:
+    true = column.table.get("true")
+    is_like_truth = not (true and true.has(v.SHARE)) or column.has(v.SHARE)
+    return [is_like_truth, not states_uncertainty(column), _is_in_own_unit(column, rivals)]
+
+
+PREDICTED = Role(
+    name="predicted",
+    headings=[
+        lambda column: column.has(v.RUL) and _says_predicted(column),
+        _says_predicted,
+        lambda x: (x.has(v.RUL | v.PREDICTED) or not x.stem) and _is_centre(x),
+        lambda column: column.has(v.RUL) and not _is_bare(column) and _is_point(column),
+        _is_beside_truth,
+    ],
+    hints=[lambda column: not column.has(v.VALUE) and _is_centre(column)],
+    fits=lambda x: holds_ruls(x) and not (_rises(x) or _predicts_instead(x)),
+    borne_out=_falls_like_a_rul,
+    merits=_merits_as_prediction,
+)
+
+
+def other_predictions(table: Columns) -> list[str]:
+    """The free columns that may hold more predictions, by their names or by their values."""
+    ruls = [x for x in table.free if x.has(v.PREDICTED | v.RUL) and holds_ruls(x) and _is_point(x)]
+    chosen = table.all_of("predicted")
+    named = [x.name for x in ruls if not _is_bare(x) and _is_in_own_unit(x, [*chosen, x])]
+    return [*named, *_unnamed_predictions(table)]
+
+
+def _unnamed_predictions(table: Columns) -> list[str]:
+    if (true := table.get("true")) is None:
         return []
-    *values, truth = _sample(sheet, [*names, true])
-    alike = []
-    for name, each in zip(names, values, strict=True):
-        x, y = (side[~np.isnan(each + truth)] for side in (each, truth))
-        if len(x) > 4 and 0.5 < _scale(x, y) < 2 and 0.3 < _scale(x - x.mean(), y - y.mean()) < 3:
-            alike += [name] if np.corrcoef(x, y)[0, 1] > 0.5 and (x != y).any() else []
-    return alike
+    unnamed = [x for x in table.free if not (x.has(_NAMED_OTHERWISE) or states_uncertainty(x))]
+    alike = [x for x in unnamed if x.may_be_rul and x.is_number and _follows(x, true)]
+    return [x.name for x in alike if not np.array_equal(x.sample, true.sample, equal_nan=True)]
 
 
-def _is_cap_of(sheet: Sheet, capped: str, raw: str) -> bool:
-    low, high = (sheet.numbers(name, missing=True, infinite=True) for name in (capped, raw))
-    cap = np.fmax.reduce(low)
-    return bool((high > cap).any()) and np.array_equal(low, np.minimum(high, cap), equal_nan=True)
+def no_prediction(table: Columns) -> InputError:
+    """The refusal of a table with no prediction, which offers any column that is nearly one."""
+    label = table.sheet.label
+    if alike := _unnamed_predictions(table):
+        error = refusal("unnamed_prediction", table=label, columns=alike)
+        return asking(error, [{"predicted_column": alike if alike[1:] else alike[0]}])
+    for column in (x for x in table.free if x.has(v.PREDICTED) and x.may_be_rul):
+        about, as_score = {"table": label, "column": column.name}, ways("score", [column.name])
+        if column.kind == "text":
+            return _holds_words(column, "predicted")
+        if column.is_flag:
+            return asking(refusal("prediction_is_alarm", **about), as_score)
+        if other := _predicts_instead(column):
+            return asking(refusal("prediction_of_other", other=other.name, **about), as_score)
+        if _rises(column):
+            return asking(refusal("prediction_rises", **about), as_score)
+    bare = [column.name for column in table.free if _is_bare(column) and holds_ruls(column)]
+    return asking(no_column(table.sheet, "predicted"), ways("predicted", bare))
 
 
-def without_copies(sheet: Sheet, names: Sequence[str]) -> list[str]:
-    """The names, less those whose column equals an earlier one."""
-    pairs = itertools.combinations(names[:20], 2)
-    copies = {b for a, b in pairs if sheet.frame[a].equals(sheet.frame[b])}
-    return [name for name in names if name not in copies]
+def no_truth(table: Columns) -> InputError:
+    """The refusal of a table with no true RUL, which names a column that is nearly one."""
+    said = [x for x in table.free if x.has(v.TRUE) and not x.has(v.PREDICTED)]
+    if words := [column for column in said if column.has(v.RUL) and column.kind == "text"]:
+        return _holds_words(words[0], "true")
+    if others := [column.name for column in said if column.is_number and column.stem]:
+        return refusal("truth_of_something_else", table=table.sheet.label, column=others[0])
+    code = "no_truth_column" if table.get("time") else "no_truth_or_time"
+    return asking(refusal(code, table=table.sheet.label), table.offers(TRUE))
 
 
-def find_predicted(
-    sheet: Sheet,
-    headers: Sequence[Header],
-    given: Sequence[str],
-    true: str | None,
-    bounds_level: float | None,
-) -> tuple[dict[str, Uncertainty], tuple[str, ...]]:
-    """Each prediction column with its uncertainty, and the columns that were passed over."""
-    shares = true is not None and Header(true).has(v.SHARE)
-    ruls = [header for header in headers if _holds_ruls(sheet, header, shares)]
-    if shares:  # predictions of the same kind as the truth
-        ruls = [h for h in ruls if h.has(v.SHARE) or states_uncertainty(h)] or ruls
-    named = [Header(name) for name in given]
-    spreads = find_uncertainty([*ruls, *named], sheet.label, bounds_level)
-    points = [
-        h for h in ruls if not states_uncertainty(h) and not h.has(v.TRUE | v.TIME - v.FILLER)
-    ]
-    points = [h for h in points if h.has(v.PREDICTED) or not h.has(v.CAPPED)]
-    if true and sheet.kind(true) == "number":
-        points = [h for h in points if h.has(v.PREDICTED) or not _is_cap_of(sheet, h.name, true)]
-    measured = [h.stem for h in headers if h.has(v.TRUE) and h.stem and not h.has(v.RUL)]
-    points = [h for h in points if h.has(v.RUL) or h.stem not in measured]  # such as a wear
-    said = [header for header in points if header.has(v.PREDICTED)]
-    tiers = (
-        named,
-        [h for h in said if h.has(v.RUL)],
-        [h for h in said if h.only(h.stem | v.PREDICTED | v.CENTRE | {"y"}) or not h.has(v.TIME)],
-        [h for h in points if h.has(v.CENTRE) and h.stem in spreads],
-        [Header(each.quantiles[0.5]) for each in spreads.values() if 0.5 in each.quantiles],
-        [h for h in points if h.has(v.RUL) and not _is_bare(h)],
-        [h for h in points if h.has(v.RUL) and true and Header(true).has(v.TRUE)],
-    )
-    chosen = next(filter(None, tiers), None)
-    unnamed = _follow_truth(sheet, headers, true) if true and not given else []
-    if chosen is None:
-        raise _no_prediction(sheet, headers, unnamed)
-    kept = given or _in_one_unit(sheet, [header.name for header in chosen], true)
-    others = [h for h in points if h.has(v.PREDICTED | v.RUL) and not _is_bare(h)]
-    unused = () if given else (*(h.name for h in others if h not in chosen), *unnamed)
-    chosen = [header for header in chosen if header.name in kept]
-    models = {}
-    for header in chosen:
-        shared = spreads.get(frozenset()) if len(chosen) == 1 else None
-        models[header.name] = spreads.get(header.stem) or shared or Uncertainty()
-    return models, unused
-
-
-def _no_prediction(sheet: Sheet, headers: Sequence[Header], alike: Sequence[str]) -> InputError:
-    if alike:
-        return refusal("unnamed_prediction", table=sheet.label, columns=alike, first=alike[0])
-    named = [h.name for h in headers if h.has(v.PREDICTED) and h.may_be_rul]
-    words = [name for name in named if sheet.kind(name) == "text"]
-    return _holds_words(sheet, words[0], "predicted") if words else no_column(sheet, "predicted")
+def _holds_words(column: Candidate, role: str) -> InputError:
+    filled = column.cells.drop_nulls().unique(maintain_order=True).cast(pl.String)
+    examples = filled.filter(filled.cast(pl.Float64, strict=False).is_null()).head(3).to_list()
+    about = {"table": column.table.sheet.label, "role": role, "setting": f"{role}_column"}
+    return refusal("column_holds_words", column=column.name, examples=examples, **about)

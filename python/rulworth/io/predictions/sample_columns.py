@@ -13,7 +13,7 @@ from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark, note
 from rulworth.io import vocabulary as v
 from rulworth.io.predictions.uncertainty import states_uncertainty
-from rulworth.io.tables.sheet import Sheet
+from rulworth.io.roles import Candidate
 from rulworth.io.vocabulary import Header
 
 _SHOWN_BY_NUMBER = 5
@@ -55,19 +55,19 @@ def _median(samples: Floats) -> Floats:
         return np.asarray(np.nanmedian(samples, axis=1))
 
 
-def find_samples(sheet: Sheet, headers: Sequence[Header]) -> list[SampleColumns]:
+def find_samples(headers: Sequence[Candidate]) -> list[SampleColumns]:
     """Each run of columns whose names differ only in a number that counts up from 0 or 1."""
-    runs: dict[tuple[str, ...], dict[int, str]] = {}
+    runs: dict[tuple[str, ...], dict[int, Candidate]] = {}
     for header in headers:
         number = header.parts[-1:] == header.numbers[-1:] and "".join(header.numbers[-1:])
         if number and number.isdigit() and _may_be_sample(header):
-            runs.setdefault(header.parts[:-1], {})[int(number)] = header.name
+            runs.setdefault(header.parts[:-1], {})[int(number)] = header
     found = []
     for words, run in runs.items():
         least = 2 if v.SAMPLE.intersection(words) else _SHOWN_BY_NUMBER
         counts_up = min(run) <= 1 and max(run) - min(run) + 1 == len(run) >= least
-        if counts_up and all(sheet.kind(name) in ("number", "empty") for name in run.values()):
-            names = tuple(run[number] for number in sorted(run))
+        if counts_up and all(column.kind in ("number", "empty") for column in run.values()):
+            names = tuple(run[number].name for number in sorted(run))
             found.append(SampleColumns(names, Header(" ".join(words)).stem - v.SAMPLE))
     return found
 

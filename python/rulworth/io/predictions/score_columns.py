@@ -1,7 +1,7 @@
 """Columns of scores or probabilities, and the direction in which each moves towards failure."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.domain.roc import Roc
 from rulworth.io import vocabulary as v
-from rulworth.io.tables.sheet import Sheet
+from rulworth.io.roles import Candidate, Role
 from rulworth.io.vocabulary import Header
 
 _CHANCE = v.PROBABILITY | {"p", "chance", "pof"}
@@ -48,24 +48,28 @@ class ScoreColumn:
 
 def is_named_as_score(header: Header) -> bool:
     """Whether a name says a probability, a score or a health index, and not a RUL or a truth."""
-    health = header.has(frozenset({"health"})) and header.has(frozenset({"index", "indicator"}))
+    health = header.has({"health"}) and header.has({"index", "indicator"})
     failure = header.has(_CHANCE) and header.has(v.FAULTY | v.RUL)
     plain = header.has(v.SCORE) and not header.has(v.RUL)
     named = plain or health or failure or header.is_named("hi")
     return named and not header.has(v.TRUE | _OF_A_MODEL)
 
 
-def find_scores(sheet: Sheet, headers: Sequence[Header]) -> list[str]:
-    """The columns named as scores. Of a classifier's probabilities, that of class 0: no failure."""
-    numeric = [header for header in headers if sheet.kind(header.name) == "number"]
-    classes = [h for h in numeric if h.has(_CHANCE) and len(h.numbers) == 1]
-    if len(classes) > 1 and (sound := [h.name for h in classes if h.numbers == ("0",)]):
-        total = sum(sheet.numbers(header.name, missing=True) for header in classes)
-        if not np.any(np.abs(total - 1) > 0.02):
-            return sound[:1]
-    named = [header for header in numeric if is_named_as_score(header)]
-    varied = [h.name for h in named if sheet.frame[h.name].drop_nulls().n_unique() > 2]
-    return varied or [header.name for header in named]
+def _is_chance_of_no_failure(column: Candidate) -> bool:
+    """Whether it is that of class 0, among a classifier's probabilities that add up to 1."""
+    if not (column.has(_CHANCE) and column.numbers == ("0",)):
+        return False
+    classes = [x for x in column.table.free if x.has(_CHANCE) and len(x.numbers) == 1]
+    total = sum(each.sample for each in classes if each.is_number)
+    return len(classes) > 1 and not np.any(np.abs(total - 1) > 0.02)
+
+
+SCORE = Role(
+    name="score",
+    headings=[_is_chance_of_no_failure, is_named_as_score],
+    fits=lambda column: column.is_number,
+    merits=lambda column, rivals: [column.cells.drop_nulls().n_unique() > 2],
+)
 
 
 def with_direction(

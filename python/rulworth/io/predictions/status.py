@@ -7,10 +7,13 @@ import numpy as np
 
 from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.record import Ending, failed_or_running
+from rulworth.domain.remark import warning
 from rulworth.io import vocabulary as v
 from rulworth.io.endings import ending_of
-from rulworth.io.outcomes import looks_like_outcomes, read_outcomes
+from rulworth.io.outcomes import labels_of, looks_like_outcomes, read_outcomes
 from rulworth.io.predictions.rows import Rows
+from rulworth.io.predictions.unit_columns import describes_units
+from rulworth.io.roles import Candidate, Columns, Role, heading
 from rulworth.io.tables.sheet import Sheet
 from rulworth.io.vocabulary import Header
 
@@ -35,37 +38,65 @@ class Status:
     """Marked as failed. None with no status column."""
 
 
-def find_status(sheet: Sheet, headers: Sequence[Header]) -> str | None:
-    """The column that says which units have failed, or which have not."""
-    words = v.FAILED | v.RUNNING
-    named = [h for h in headers if h.has(words) and h.only(words | {"is", "has", "observed"})]
-    named = [h for h in named if not h.numbers and sheet.kind(h.name) != "empty"]
-    statuses = [*map(Header, named_as_status(headers)), *named]
-    spelled = [h for h in statuses if _spells_outcomes(sheet, h.name)]
-    found = (
-        [h for h in spelled if _names_replacements(_distinct_rows(sheet, h.name), h.name)]
-        or [h for h in named if h.is_named("failed")]
-        or [h for h in named if sheet.frame[h.name].drop_nulls().n_unique() <= 2]
-        or spelled
-    )
-    return found[0].name if found else None
+_says_status = heading(
+    v.STATUS, only=v.FAILED | v.RUNNING | v.CENSORING | v.ASSET | {"end", "final"}
+)
+_says_ending = heading(v.FAILED | v.RUNNING, only={"is", "has", "observed"})
 
 
-def named_as_status(headers: Sequence[Header]) -> list[str]:
-    """The columns such as `status` or `final_outcome`, whatever they hold."""
-    titles = v.STATUS | v.FAILED | v.RUNNING | v.CENSORING | v.ASSET | {"end", "final"}
-    return [h.name for h in headers if h.has(v.STATUS) and h.only(titles)]
+def _says_failed(column: Candidate) -> bool:
+    return bool(_says_ending(column)) and not column.numbers
 
 
-def mentions_failure(sheet: Sheet, name: str) -> bool:
-    """Whether some cell of a column has a word such as "failed"."""
-    return bool(_has_word(_distinct_rows(sheet, name), name, v.FAILED).any())
+def _spells_outcomes(column: Candidate) -> bool:
+    """Whether it holds words such as "failed" and "running". A status of 1 could mean either."""
+    if column.kind != "text":
+        return False
+    # "Replace" or "preventive" alone may be a model's advice, and not what was done.
+    endings = set(map(ending_of, column.labels)) - {None}
+    happened = _mention(column.labels, v.FAILED | {"removed", "replaced", "pulled"})
+    return bool(endings and (happened or Ending.FAILED in endings)) or column.is_yes_or_no
 
 
-def find_removal_flag(sheet: Sheet, headers: Sequence[Header]) -> str | None:
-    """A column such as `removed`, of yes and no."""
-    named = [h.name for h in headers if h.has(v.REMOVED) and h.only(v.REMOVED | {"is", "was"})]
-    return next((n for n in named if looks_like_outcomes(_distinct_rows(sheet, n), n)), None)
+def _tells_how_units_ended(column: Candidate) -> bool:
+    if _spells_outcomes(column) or column.is_named("failed"):
+        return column.kind != "empty"
+    return _says_failed(column) and 0 < column.cells.drop_nulls().n_unique() <= 2
+
+
+def _merits_as_status(column: Candidate, rivals: Sequence[Candidate]) -> list[float]:
+    tells_more = _spells_outcomes(column) and any(map(ending_of, column.labels))
+    is_flag = _says_failed(column) and column.cells.drop_nulls().n_unique() <= 2
+    return [tells_more, column.is_named("failed"), is_flag, bool(_says_status(column))]
+
+
+STATUS = Role(
+    name="status",
+    headings=[lambda column: _says_status(column) or _says_failed(column)],
+    fits=_tells_how_units_ended,
+    merits=_merits_as_status,
+    asks=False,
+)
+REMOVED = Role(
+    name="removed",
+    headings=[heading(v.REMOVED, only={"is", "was"})],
+    fits=lambda column: column.is_yes_or_no,
+    asks=False,
+)
+
+
+def doubt_status(table: Columns) -> None:
+    """A `status` that describes units in unknown words is never passed over quietly.
+
+    If some of its cells say "failed", it is the status, and reading it refuses the others.
+    """
+    if table.get("status") or not any(each.repeats for each in table.all_of("unit")):
+        return
+    doubtful = [x for x in table.free if _says_status(x) and x.distinct > 1 and describes_units(x)]
+    if doubtful and _mention(labels_of(table.sheet, doubtful[0].name).names, v.FAILED):
+        table.give("status", doubtful[0])
+    elif doubtful:
+        table.remarks.append(warning("status_not_used", column=doubtful[0].name))
 
 
 def status_by_row(sheet: Sheet, column: str) -> tuple[Ints, bool]:
@@ -76,11 +107,12 @@ def status_by_row(sheet: Sheet, column: str) -> tuple[Ints, bool]:
     starts = sheet.run_starts([column])
     runs, lengths = sheet.take_rows(starts), np.diff(starts, append=len(sheet))
     runs.refuse_stand_ins([column])
-    ending = _worded_endings(runs, column)
-    tells = bool(ending.any() or _has_word(runs, column, _IN_SERVICE).any())
+    labels, codes = labels_of(runs, column)
+    ending = np.array([ending_of(label) or _UNWORDED for label in labels], np.int64)[codes]
+    tells = bool(ending.any()) or _mention(labels, _IN_SERVICE)
     if (yes_or_no := ending == _UNWORDED).any():
         others = runs.take(yes_or_no)
-        _refuse_unknown(_distinct_rows(others, column), column)
+        _refuse_unknown(others.take(others.frame[column].is_first_distinct().to_numpy()), column)
         ending[yes_or_no] = failed_or_running(read_outcomes(others, column, blank_is_no=True))
     return np.repeat(ending, lengths), tells
 
@@ -122,30 +154,5 @@ def _marked(rows: Rows, marks: Bools) -> Bools:
     return rows.count(rows.sort(marks)) > 0
 
 
-def _distinct_rows(sheet: Sheet, name: str) -> Sheet:
-    return sheet.take(sheet.frame[name].is_first_distinct().to_numpy())
-
-
-def _spells_outcomes(sheet: Sheet, name: str) -> bool:
-    """Whether it holds words such as "failed" and "running". A status of 1 could mean either."""
-    if sheet.kind(name) != "text" or len(rows := _distinct_rows(sheet, name)) > _MOST_STATUSES:
-        return False
-    # "Replace" or "preventive" alone may be a model's advice, and not what was done.
-    happened = _has_word(rows, name, v.FAILED | {"removed", "replaced", "pulled"}).any()
-    happened |= Ending.FAILED in _worded_endings(rows, name)
-    return bool(happened and _names_replacements(rows, name)) or looks_like_outcomes(rows, name)
-
-
-def _names_replacements(sheet: Sheet, name: str) -> bool:
-    return bool(_worded_endings(sheet, name).any())
-
-
-def _worded_endings(sheet: Sheet, name: str) -> Ints:
-    """The `Ending` of each cell that names a replacement, such as "unscheduled removal"."""
-    labels, where = np.unique(sheet.text(name), return_inverse=True)
-    return np.array([ending_of(label) or _UNWORDED for label in labels.tolist()], np.int64)[where]
-
-
-def _has_word(sheet: Sheet, name: str, words: frozenset[str]) -> Bools:
-    labels, where = np.unique(sheet.text(name), return_inverse=True)
-    return np.array([not words.isdisjoint(v.words(label)) for label in labels.tolist()])[where]
+def _mention(labels: list[str], words: frozenset[str]) -> bool:
+    return any(not words.isdisjoint(v.words(label)) for label in labels)

@@ -53,6 +53,13 @@ def implied_lives(rows: Rows, time: Floats, truth: Floats, column: str) -> Impli
     return ImpliedLives(life=life, capped=rows.count(capped) > 0, slack=slack, remarks=tuple(notes))
 
 
+def on_wall_clock(rows: Rows, time: Floats, truth: Floats, hour: float) -> Floats:
+    """True RULs less the hour by which summer time puts some of them off the wall clock."""
+    ends = time + truth
+    gap = rows.spread(ends[rows.last]) - ends
+    return np.where(np.abs(np.abs(gap) - hour) < hour / 2, truth + gap, truth)
+
+
 def times_from_truth(rows: Rows, truth: Floats) -> tuple[Floats, list[Remark]]:
     """Each row's time since its unit's first row, and the warnings that go with that."""
     repeats = rows.repeats(truth)

@@ -1,96 +1,132 @@
-"""Which column names the unit, and which the model."""
+"""Which column names the unit, which the model, and which weighs each unit."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from rulworth._errors import InputError
-from rulworth._types import Floats
-from rulworth.domain.remark import Remark, note
+from rulworth.domain.remark import note
 from rulworth.io import vocabulary as v
-from rulworth.io.columns import pick_column
-from rulworth.io.predictions.rows import Rows
-from rulworth.io.tables.sheet import Sheet
-from rulworth.io.vocabulary import Header
+from rulworth.io.roles import Candidate, Columns, Role, any_heading, exactly, heading, steps_within
 
-_MOST_TRIED = 50
 _AS_WRITTEN = ("model", "unit", "time", "true_rul")
 """How a file that we wrote begins, whose `model` is always the predictor."""
+_NO_UNIT = v.TIME - {"flight"} | v.MODEL | {"fold", "split", "row", "seed"}
+_says_model = heading(v.MODEL, only=v.ID | {"type", "ml"})
+_says_weight = heading(
+    {"weight", "weights"}, only=v.word_set("sample sampling unit fleet case survey frequency")
+)
 
 
-def unit_candidates(sheet: Sheet, headers: Sequence[Header]) -> list[str]:
-    """The columns of an engine or other asset or, failing those, of any other id."""
-    headers = [h for h in headers if not h.has(v.MODEL)]
-    assets = [h for h in headers if h.has(v.ASSET) and h.only(v.ASSET | v.ID | {"test"})]
-    not_units = v.TIME - {"flight"} | {"fold", "split", "row", "seed"}
-    ids = [h for h in headers if h.parts[-1:] in (("id",), ("uuid",)) and not h.has(not_units)]
-    tiers = (
-        [h for h in assets if h.is_named("unit")],
-        assets,
-        [h for h in ids if not h.has(v.FLEET)],
-        ids,
-    )
-    tiers_filled = ([h.name for h in tier if sheet.kind(h.name) != "empty"] for tier in tiers)
-    names = next(filter(None, tiers_filled), [])
-    if len(names) > 1:
-        names = [name for name in names if sheet.distinct([name]) < len(sheet)] or names
-    return names
+def _ends_in_id(column: Candidate) -> bool:
+    return column.parts[-1:] in (("id",), ("uuid",)) and not column.has(_NO_UNIT)
 
 
-def choose_unit(
-    sheet: Sheet, names: list[str], time: Floats | None, truth: Floats | None
-) -> tuple[str, ...]:
-    """Of several ids, the one that gives each unit one life, else the one that fixes the rest."""
-    if len(names) > 1 and truth is not None:
-        fits = {n: fit for n in names if (fit := _one_life_each(sheet, n, time, truth))}
-        names = [name for name in fits if fits[name] == min(fits.values())] or names
-    if len(names) > 1:
-        names = [n for n in names if all(sheet.determines([n], o) for o in names)][:1] or names
-    return (name,) if (name := pick_column(sheet, "unit", names)) else ()
-
-
-def unit_by_values(
-    sheet: Sheet, names: Sequence[str], model: Sequence[str], time: Floats, truth: Floats
-) -> tuple[str, ...]:
-    """A column of any name under which each unit has several rows, and one life."""
-    few = (name for name in names[:_MOST_TRIED] if 2 * sheet.distinct([name]) < len(sheet))
-    fits = {name: fit for name in few if (fit := _one_life_each(sheet, name, time, truth))}
-    best = min(fits, key=fits.__getitem__, default=None)
-    return (best,) if best and (model or not fits[best][0]) else ()
-
-
-def find_model(
-    sheet: Sheet, headers: Sequence[Header], unit: Sequence[str]
-) -> tuple[tuple[str, ...], list[Remark]]:
-    """A column named for the model, unless it only gives each unit's make, which is then noted."""
-    named = [h for h in headers if h.has(v.MODEL) and h.only(v.MODEL | v.ID | {"type", "ml"})]
-    names = [header.name for header in named if sheet.kind(header.name) != "empty"]
-    if sheet.names[:4] == _AS_WRITTEN and "model" in names:
-        return ("model",), []
-    names.sort(key=lambda name: not Header(name).is_named("model"))
-    varying = [name for name in names if not sheet.determines(unit, name)]
-    if varying and Header(varying[0]).is_named("model"):
-        return (varying[0],), []
-    if varying:
-        return (max(varying, key=lambda n: (sheet.distinct([n]), sheet.kind(n) == "text")),), []
-    makes = [name for name in names if sheet.distinct([name]) > 1]
-    constant = tuple(name for name in names if name not in makes)
-    return constant[:1], [note("model_is_make", column=name) for name in makes[:1]]
-
-
-def _one_life_each(
-    sheet: Sheet, name: str, time: Floats | None, truth: Floats
-) -> tuple[int, int] | None:
-    """The repeated rows and the units that a column makes; None if a unit gets several lives."""
-    try:
-        rows = Rows.by_columns(sheet, (), [name], np.arange(len(sheet), dtype=float))
-    except InputError:  # it has blanks, or long texts
-        return None
-    left = rows.sort(truth)
+def _repeated_rows(column: Candidate) -> float:
+    """How many rows share their unit and time under this id; infinite if a unit gets two lives."""
+    table = column.table
+    time, true = table.get("time"), table.get("true")
+    if true is None or column.cells.has_nulls():
+        return np.inf
     if time is None:
-        return None if (rows.steps(left) > 0).any() else (0, len(rows.units))
-    life = np.where((left > 0) & (left < np.fmax.reduce(left)), rows.sort(time) + left, np.nan)
-    if (rows.highest(life) - rows.lowest(life) > 1e-3 * rows.highest(life)).any():
-        return None
-    rows = Rows.by_columns(sheet, (), [name], time)
-    return int(rows.repeats(rows.sort(time)).sum()), len(rows.units)
+        return np.inf if (steps_within(column, true.values) > 0).any() else 0
+    age, left = table.times(time), true.values
+    life = np.where((left > 0) & (left < np.fmax.reduce(left)), age + left, np.nan)
+    if (steps_within(column, life, by=life) > 1e-3 * np.fmax.reduce(life)).any():
+        return np.inf
+    return int((steps_within(column, age, by=age) == 0).sum())
+
+
+def _merits_as_unit(column: Candidate, rivals: Sequence[Candidate]) -> list[float]:
+    """Of several ids, the one that gives each unit one life, else the one that fixes the rest."""
+    ids = [each for each in rivals if each.repeats] or rivals
+    fixes_the_rest = all(each.is_fixed_by([column]) for each in ids)
+    is_a_kind = column.has(v.PART) and not all(each.is_fixed_by([column]) for each in rivals)
+    repeated = _repeated_rows(column)
+    fewest_units = -column.distinct if repeated < np.inf else 0
+    first_of_equals = -rivals.index(column) if fixes_the_rest else -len(rivals)
+    return [
+        column.distinct > 1,
+        not is_a_kind,
+        column.repeats,
+        -repeated,
+        fewest_units,
+        first_of_equals,
+    ]
+
+
+def _gives_units(column: Candidate) -> bool:
+    """Whether each of a column's values has several rows, and one life."""
+    if 2 * column.distinct >= len(column.cells):
+        return False
+    return _repeated_rows(column) < (np.inf if column.table.get("model") else 1)
+
+
+UNIT = Role(
+    name="unit",
+    headings=[
+        exactly("unit"),
+        heading(v.ASSET, only=v.ID | {"test"}),
+        lambda column: _ends_in_id(column) and not column.has(v.FLEET),
+        _ends_in_id,
+    ],
+    fits=lambda column: column.kind != "empty",
+    borne_out=lambda column: column.kind == "text" and not column.is_yes_or_no,
+    merits=_merits_as_unit,
+)
+UNIT_BY_VALUES = Role(
+    name="unit",
+    hints=[any_heading],
+    fits=UNIT.fits,
+    borne_out=_gives_units,
+    merits=lambda column, rivals: [-_repeated_rows(column), -column.distinct],
+    asks=False,
+)
+
+
+def _is_make(column: Candidate) -> bool:
+    """Whether a column of models only tells the hardware of each unit."""
+    if column.name == "model" and column.table.sheet.names[:4] == _AS_WRITTEN:
+        return False
+    return column.distinct > 1 and column.is_fixed_by(column.table.all_of("unit"))
+
+
+_MODEL = Role(
+    name="model",
+    headings=[_says_model],
+    fits=lambda column: column.kind != "empty" and not _is_make(column),
+    merits=lambda x, rivals: [x.distinct > 1, x.is_named("model"), x.distinct, x.kind == "text"],
+    asks=False,
+)
+
+
+def describes_units(column: Candidate) -> bool:
+    """Whether most units have one value in a column. In the others, a cell was mistyped."""
+    unit = [each.name for each in column.table.all_of("unit")]
+    rows = column.table.sheet.take(column.cells.is_not_null().to_numpy())
+    return bool(unit and len(rows)) and 2 * rows.distinct([*unit, column.name]) < 3 * rows.distinct(
+        unit
+    )
+
+
+_WEIGHT = Role(
+    name="weight",
+    headings=[_says_weight],
+    fits=lambda column: column.is_number and describes_units(column),
+    asks=False,
+)
+WEIGHT_OF_ROW = Role(name="weight", headings=[_says_weight], fits=lambda x: x.is_number, asks=False)
+
+
+def choose_model(table: Columns) -> None:
+    """A column named for the model, unless it only gives each unit's make, which is then noted."""
+    if not ((model := table.choose(_MODEL)) and model.distinct > 1):
+        makes = [column.name for column in table.free if _says_model(column) and _is_make(column)]
+        table.remarks += [note("model_is_make", column=name) for name in makes[:1]]
+
+
+def choose_weight(table: Columns) -> None:
+    """A column named as a weight, unless it varies within units, as a load or a loss's would."""
+    if not table.choose(_WEIGHT):
+        table.remarks += [
+            note("weight_not_used", column=x.name) for x in table.best(WEIGHT_OF_ROW)[:1]
+        ]

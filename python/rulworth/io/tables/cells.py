@@ -11,6 +11,7 @@ Mark: TypeAlias = Literal[".", ","]
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "nat", "null", "none", "-", "--", "—"}
+    | {"–", "n.a", "n/a.", "0000-00-00", "0000-00-00 00:00:00"}
 )
 """What a missing value looks like, in lower case."""
 
@@ -83,8 +84,29 @@ def decimal_mark(cells: pl.Series) -> Mark | None:
     return None if points == commas == 0 else "," if commas > points else "."
 
 
-def to_numbers(cells: pl.Series, mark: Mark) -> pl.Series:
-    """Tidy cells as floats, with null for each that is not a number under this decimal mark."""
-    bare = cells.str.replace_all("[,' ]" if mark == "." else "[.' ]", "")
-    numbers = bare.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    return numbers.set(~cells.str.contains(_SPELLING[mark]).fill_null(True), None)
+def to_numbers(cells: pl.Series, usual: Mark | None) -> tuple[pl.Series, Mark | None]:
+    """Tidy cells as floats, and the decimal mark that they prove, or else the `usual` one.
+
+    A cell that is no number like the others is null. Where most are percentages, 85% is 0.85.
+    """
+    percent = cells.str.ends_with("%")
+    if in_percent := 2 * percent.sum() > (cells != "0").sum():
+        like = (percent | (cells == "0")).fill_null(False)
+        cells = cells.str.strip_chars_end("% ").set(~like, None)
+    mark = decimal_mark(cells) or usual
+    bare = cells.str.replace_all("[.' ]" if mark == "," else "[,' ]", "")
+    bare = bare.str.replace(",", ".", literal=True)
+    numbers = (bare + "e-2" if in_percent else bare).cast(pl.Float64, strict=False)
+    return numbers.set(~cells.str.contains(_SPELLING[mark or "."]).fill_null(True), None), mark
+
+
+def with_numbers(text: pl.Series, numbers: pl.Series) -> pl.Series:
+    """A column whose cells were partly `numbers` and partly `text`, with every digit kept."""
+    words = tidy(text.filter(numbers.is_null())).drop_nulls()
+    if words.is_empty():
+        return numbers
+    spelled = numbers.cast(pl.String).str.replace(r"\.0$", "")
+    spelled = spelled.str.replace(r"^(-?[1-9][0-9]{0,2}\.[0-9]{3})$", "${1}0")  # no thousands
+    if decimal_mark(words) == ",":
+        spelled = spelled.str.replace(".", ",", literal=True)
+    return spelled.fill_null(text)

@@ -112,10 +112,27 @@ def _separator(text: str) -> str:
     best = max(freed, key=lambda separator: freed[separator][0], default=None)
     if spaced is None or best is None:
         return best or (" " if spaced else ",")
+    if _parts_every_row(text, best) and not any(map(_are_numbers, freed[best][1])):
+        return best  # spaces would only free the 1 of "Pump 1"
     # "1 100,5" is also a number and a 5. Tabs part the cells as well as spaces do, and keep blanks.
     headed = best == "\t" or best in top
     frees_more = spaced[0] > freed[best][0] or (spaced[0] == freed[best][0] and not headed)
     return " " if frees_more and best not in "".join(spaced[1]) else best
+
+
+def _parts_every_row(text: str, separator: str) -> bool:
+    """Whether the later rows all have one width, but for blank cells left off at their ends."""
+    rows = [row for row in _first_rows(text, separator) if any(row)]
+    later, header = rows[len(rows) // 2 :], next(row for row in rows if len(row) > 1)
+    is_headed = all(header) and not any(map(is_value, header))
+    widths = set(map(len, later))
+    if len(widths) == 1:
+        return separator == "\t" or not any(map(is_value, header))
+    return is_headed and max(widths) <= len(header) and min(widths) > 1
+
+
+def _are_numbers(cell: str) -> bool:
+    return all(map(is_value, cell.split()))
 
 
 def _types(

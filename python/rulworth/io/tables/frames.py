@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,8 +10,10 @@ import numpy as np
 import polars as pl
 
 from rulworth._errors import refusal
+from rulworth.io.tables.cells import with_numbers
 from rulworth.io.tables.json_records import columns_of_records
 from rulworth.io.tables.layout import check_size
+from rulworth.io.tables.pandas_times import period_starts
 
 _UUID = r"^(.{8})(.{4})(.{4})(.{4})(.{12})$"
 
@@ -19,6 +22,10 @@ def plain_column(column: pl.Series) -> pl.Series:
     """Numbers, times and booleans as they are, and anything else as text."""
     dtype = column.dtype
     if isinstance(dtype, pl.BaseExtension):
+        if dtype.ext_name() == "pandas.period":
+            return period_starts(
+                column.ext.storage(), json.loads(dtype.ext_metadata() or "")["freq"]
+            )
         return plain_column(column.ext.storage())
     if dtype == pl.Float16:  # by way of its shortest decimal
         column = pl.Series(column.to_numpy().astype(np.str_)).cast(pl.Float64)
@@ -43,6 +50,8 @@ def _binary_as_text(column: pl.Series) -> pl.Series:
 
 def columns_of(source: Any) -> tuple[list[str] | None, list[pl.Series]]:
     """The names, if there are any, and the columns of something in memory."""
+    if hasattr(source, "__dask_graph__"):
+        source = source.compute()
     if isinstance(source, pl.LazyFrame):
         source = source.collect()
     if isinstance(source, pl.Series):
@@ -95,8 +104,10 @@ def _pandas_columns(data: Any) -> tuple[list[str] | None, list[pl.Series]]:
     pairs = [(name, frame.iloc[:, place]) for place, name in enumerate(frame.columns)]
     for level, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(level)
-        if name not in list(frame.columns) and (name is not None or values.dtype.kind == "M"):
-            pairs.append(("date" if name is None else name, values))
+        if name is None and (values.dtype.kind in "mM" or _is_period(values)):
+            name = "time" if values.dtype.kind == "m" else "date"
+        if name is not None and name not in list(frame.columns):
+            pairs.append((name, values))
     names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n, _ in pairs]
     unnamed = names == ["0"]
     return None if unnamed else names, [_series(values) for _, values in pairs]
@@ -105,8 +116,12 @@ def _pandas_columns(data: Any) -> tuple[list[str] | None, list[pl.Series]]:
 def _series(values: Any) -> pl.Series:
     if isinstance(values, pl.Series):
         return values
+    if getattr(getattr(values, "dtype", None), "tz", None) is not None:
+        return _zoned(values)
     if hasattr(values, "isna"):
         values = _from_pandas(values)
+    if isinstance(values, list | tuple) and len({type(cell) for cell in values} & {str, float}) > 1:
+        values = np.array(values, dtype=object)
     array = np.asanyarray(values)
     if array.ndim == 2 and array.shape[1] == 1:  # as neural networks give their predictions
         array = np.ravel(array)
@@ -122,12 +137,24 @@ def _series(values: Any) -> pl.Series:
     return pl.Series(np.array(array, dtype=native))  # a copy, which the caller cannot change
 
 
+def _is_period(values: Any) -> bool:
+    return str(values.dtype).startswith("period")
+
+
+def _zoned(values: Any) -> pl.Series:
+    """Dates of pandas, still in their zone: by its name, or else as text with their offsets."""
+    utc = pl.Series(np.asarray(values.array.tz_convert(None)).astype("M8[us]"))
+    with contextlib.suppress(pl.exceptions.PolarsError):
+        return utc.dt.replace_time_zone("UTC").dt.convert_time_zone(str(values.dtype.tz))
+    return _as_text(list(values))
+
+
 def _from_pandas(values: Any) -> Any:
     """A column as NumPy holds it, whether pandas or Arrow did."""
     dtype = values.dtype
+    if _is_period(values):
+        return values.array.to_timestamp()
     if dtype.kind in "mM" and not isinstance(dtype, np.dtype):
-        if getattr(dtype, "tz", None) is not None:
-            return values.array.tz_convert(None)
         return values.to_numpy(
             dtype=f"{dtype.kind}8[us]", na_value=np.array("NaT", f"{dtype.kind}8[us]")[()]
         )
@@ -141,8 +168,11 @@ def _from_pandas(values: Any) -> Any:
 
 
 def _of_one_type(cells: np.ndarray) -> pl.Series | None:
-    """Python's durations or bytes, which would lose their meaning as text."""
+    """Python's durations, bytes or floats, which would lose their meaning as text."""
     first = next((cell for cell in cells if cell is not None), None)
+    if {str, float} <= set(map(type, cells)):
+        numbers = pl.Series([cell if type(cell) is float else None for cell in cells])
+        return with_numbers(_as_text(cells.tolist()), numbers.fill_nan(None))
     for kind, dtype in ((datetime.timedelta, pl.Duration("us")), (bytes, pl.Binary())):
         if isinstance(first, kind) and all(c is None or isinstance(c, kind) for c in cells):
             return pl.Series(cells.tolist(), dtype=dtype)

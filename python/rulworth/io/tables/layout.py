@@ -12,6 +12,7 @@ import polars as pl
 from rulworth._errors import refusal
 from rulworth.domain.remark import Remark, note
 from rulworth.io.tables import cells, dates
+from rulworth.io.tables.pandas_times import with_durations
 from rulworth.io.tables.sheet import Sheet, spread_sample
 
 MOST_ROWS = 200_000_000
@@ -98,6 +99,7 @@ def build_sheet(
         if not _is_padding(sheet, name, place, header)
     } or {"1": names[0]}
     frame = sheet.frame.select(pl.nth([int(place) - 1 for place in kept]))
+    frame = pl.DataFrame([with_durations(column) for column in frame.get_columns()])
     return dataclasses.replace(sheet, frame=frame, positions=kept, decimal_mark=_mark(frame))
 
 

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import polars as pl
 
+from rulworth import _fork
 from rulworth._errors import InputError, refusal
 from rulworth.io.files import as_path, decode, first_line, read_bytes
 from rulworth.io.tables.delimited import HEAD_BYTES, read_delimited
@@ -32,6 +33,7 @@ def read_table(source: Source) -> Sheet:
     """Read CSV, TSV, spaced text, Parquet, JSON or xlsx, by content; or a frame or array."""
     if isinstance(source, Sheet):
         return source
+    _fork.check()
     if isinstance(source, str | os.PathLike):
         return _read_file(as_path(source))
     label = "the array" if isinstance(source, np.ndarray | list | tuple) else "the frame"
@@ -45,6 +47,8 @@ def read_table(source: Source) -> Sheet:
 
 
 def _read_file(path: Path) -> Sheet:
+    if os.path.isdir(path):  # noqa: PTH112 (never raises)
+        return _read_folder(path)
     ordinary = os.path.isfile(path)  # noqa: PTH113 (never raises)
     limit = HEAD_BYTES if ordinary else MOST_PIPED_BYTES
     head = read_bytes(path, limit + 1)
@@ -54,7 +58,7 @@ def _read_file(path: Path) -> Sheet:
     if head.startswith(_PACKED):
         raise refusal("compressed_file", path=path)
     if head.startswith(b"PAR1"):
-        return _read_parquet(path, head if whole else None)
+        return _read_parquet(path, io.BytesIO(head) if whole else path.absolute(), [path])
     if head.startswith(_WORKBOOK):
         from rulworth.io.tables.workbook import read_workbook
 
@@ -66,14 +70,29 @@ def _read_file(path: Path) -> Sheet:
     return read_delimited(path, head, whole)
 
 
-def _read_parquet(path: Path, content: bytes | None) -> Sheet:
+def _read_folder(path: Path) -> Sheet:
+    """One table in several Parquet files, as Spark, Dask and pandas write a large one."""
+    parts = sorted(
+        file
+        for file in path.rglob("*.parquet")
+        if file.is_file() and not any(x[0] in "._" for x in file.relative_to(path).parts)
+    )
+    if not parts:
+        raise refusal("folder_without_table", path=path)
+    return _read_parquet(path, [part.absolute() for part in parts], parts)
+
+
+def _read_parquet(path: Path, content: io.BytesIO | Path | list[Path], files: list[Path]) -> Sheet:
+    """In a folder, the name of a part's own folder, such as "unit=7", gives a column too."""
     try:
-        scan = pl.scan_parquet(io.BytesIO(content) if content else path.absolute(), glob=False)
+        scan = pl.scan_parquet(content, glob=False, hive_partitioning=isinstance(content, list))
         check_size(scan.select(pl.len()).collect().item(), scan.collect_schema().len(), str(path))
         frame = scan.collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise refusal("broken_parquet", path=path, reason=first_line(error)) from None
-    return _from_columns(frame.get_columns(), Layout(frame.columns, 0), str(path), (str(path),))
+        code = "broken_parquet_folder" if isinstance(content, list) else "broken_parquet"
+        raise refusal(code, path=path, reason=first_line(error)) from None
+    sources = tuple(dict.fromkeys(map(str, (path, *files))))
+    return _from_columns(frame.get_columns(), Layout(frame.columns, 0), str(path), sources)
 
 
 def _from_columns(

@@ -10,11 +10,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from rulworth._errors import InputError, no_effect, refusal
+from rulworth._errors import InputError, asking, no_effect, refusal
 from rulworth._types import Bools, Floats, Ints
 from rulworth._validate import LARGEST
 from rulworth.domain.remark import Remarked, note
 from rulworth.io.tables import cells, dates
+from rulworth.io.tables.clock import Clock, counts_months
+from rulworth.io.tables.dates import Dates
 from rulworth.io.tables.grouping import as_labels, firsts, merged, numbered
 from rulworth.io.tables.precision import on_decimals
 from rulworth.io.vocabulary import CALENDAR, matching
@@ -46,6 +48,8 @@ class Sheet(Remarked):
     """What parts the cells of a text file."""
     as_written: Callable[[int], pl.Series] | None = None
     """A large text file's column at this place, read again as text from `first_row` on."""
+    clock: Clock = field(default_factory=Clock)
+    """On which its dates are counted. A reader sets it with `on_clock_of`."""
 
     @functools.cached_property
     def names(self) -> tuple[str, ...]:
@@ -103,7 +107,8 @@ class Sheet(Remarked):
         filled = cells.tidy(sample).drop_nulls().to_list()
         if not filled:
             return "empty"
-        numbers, days = sum(map(cells.is_number, filled)), sum(map(dates.is_date, filled))
+        numbers = sum(cells.is_number(cell.removesuffix("%").rstrip()) for cell in filled)
+        days = sum(map(dates.is_date, filled))
         if 2 * numbers >= len(filled) - broken:  # a broken cell is refused when it is read
             return "number"
         return "date" if 2 * days >= len(filled) - broken else "text"
@@ -122,6 +127,19 @@ class Sheet(Remarked):
             self.refuse_where(huge, name, "number_too_large")
         return on_decimals(values, keep_small=True) if column.dtype == pl.Float32 else values
 
+    def legible(self, name: str) -> Floats:
+        """A column's finite numbers, or its dates in seconds, with NaN for any other cell.
+
+        This is for judging what a column is. To use one, call `numbers` or `times`, which refuse.
+        """
+        if self.is_dated(name):
+            return self.clock.seconds(self._dates(name, strict=False))
+        return self._legible_numbers(name)
+
+    def is_dated(self, name: str) -> bool:
+        """Whether a column needs a unit of time: it holds dates or durations."""
+        return self.kind(name) == "date" or self._coded_dates(name) is not None
+
     def holds_dates(self, name: str) -> bool:
         """Whether `times` counts this column from 1970, so that its origin means nothing."""
         if self.kind(name) == "date":
@@ -133,18 +151,45 @@ class Sheet(Remarked):
 
         Dates and durations need a time unit, and plain numbers refuse one.
         """
-        seconds = self._seconds(name) if self.kind(name) == "date" else self._coded_dates(name)
-        if seconds is None:
+        if not self.is_dated(name):
             if time_unit is not None:
                 raise no_effect(
                     "time_unit_without_dates", "time_unit", column=name, table=self.label
                 )
             return on_decimals(self.numbers(name, missing=missing))
         if time_unit is None:
-            raise refusal("dates_need_time_unit", column=name, table=self.label)
+            error = refusal("dates_need_time_unit", column=name, table=self.label)
+            raise asking(error, [{"time_unit": "days"}, {"time_unit": "hours"}])
+        seconds = self.clock.seconds(self._dates(name))
         if not missing:
             self.refuse_where(np.isnan(seconds), name, "date_missing")
-        return seconds / dates.seconds_in(time_unit)
+        if not self.holds_dates(name):
+            return seconds / dates.seconds_in(time_unit)
+        return self.clock.count(seconds, time_unit)
+
+    def on_clock_of(
+        self, names: Sequence[str], unit: Sequence[str], time_unit: str | None
+    ) -> "Sheet":
+        """The sheet, with the clock that suits the dates of each unit in one column.
+
+        With two columns, each row is a unit that runs from the one date to the other.
+        """
+        if not all(map(self.holds_dates, names)):
+            return self
+        some = self.take_rows(np.arange(0, len(self), len(self) // _SAMPLE + 1))
+        zoned = any(np.nan_to_num(some._dates(x, strict=False).offset).any() for x in names)
+        if not (zoned or counts_months(time_unit)):
+            return self
+        written = Dates(*np.concatenate([self._dates(name) for name in names], axis=1))
+        owner = self.groups(unit)[0] if unit else np.arange(len(self)) * (len(names) - 1)
+        clock = Clock.of(written, np.tile(owner, len(names)), time_unit)
+        return dataclasses.replace(self, clock=clock)
+
+    def placeholders(self, name: str) -> int:
+        """How many cells hold a date that stands for none, which `times` reads as a blank."""
+        if not self.holds_dates(name):
+            return 0
+        return int(dates.are_placeholders(self._as_written(name, strict=False).wall).sum())
 
     def text(self, name: str) -> NDArray[np.str_]:
         """A column as trimmed labels; 12.0 is "12", and a blank is ""."""
@@ -224,8 +269,7 @@ class Sheet(Remarked):
         if quick.null_count() == column.null_count() and self.decimal_mark != ",":
             return quick
         tidy = cells.tidy(column)
-        mark = cells.decimal_mark(tidy) or self.decimal_mark
-        parsed = cells.to_numbers(tidy, mark or ".")
+        parsed, mark = cells.to_numbers(tidy, self.decimal_mark)
         self.refuse_where(
             (parsed.is_null() & tidy.is_not_null()).to_numpy(), name, "unreadable_number"
         )
@@ -245,34 +289,46 @@ class Sheet(Remarked):
         if cells.decimal_mark(cells.tidy(self.frame[name])) is None:
             self.refuse_where(pointed.fill_null(False).to_numpy(), name, "ambiguous_point")
 
+    def _legible_numbers(self, name: str) -> Floats:
+        column = self.frame[name]
+        parsed = column.cast(pl.Float64, strict=False)
+        if column.dtype == pl.String and (
+            parsed.null_count() > column.null_count() or self.decimal_mark == ","
+        ):
+            parsed = cells.to_numbers(cells.tidy(column), self.decimal_mark)[0]
+        values: Floats = parsed.to_numpy()
+        if values.size and not -LARGEST <= values.min() <= values.max() <= LARGEST:
+            return np.where(np.abs(values) <= LARGEST, values, np.nan)
+        return values
+
     def _coded_dates(self, name: str) -> Floats | None:
         if matching([name], CALENDAR) and self.kind(name) == "number":
-            return dates.coded_dates(self.numbers(name, missing=True))
+            return dates.coded_dates(self._legible_numbers(name))
         return None
 
-    def _seconds(self, name: str) -> Floats:
-        column = self.frame[name]
-        if column.dtype == pl.String:
-            return self._written_dates(name)
-        if column.dtype == pl.Time:
-            return (column.cast(pl.Int64) / 1e9).to_numpy()
-        ticks = (
-            column.dt.total_microseconds() if column.dtype == pl.Duration else column.dt.epoch("us")
-        )
-        return np.asarray(ticks.cast(pl.Float64).to_numpy() / 1e6)
+    def _dates(self, name: str, *, strict: bool = True) -> Dates:
+        wall, offset = self._as_written(name, strict=strict)
+        if self.holds_dates(name) and (none := dates.are_placeholders(wall)).any():
+            wall = np.where(none, np.nan, wall)
+        return Dates(wall, offset)
 
-    def _written_dates(self, name: str) -> Floats:
+    def _as_written(self, name: str, *, strict: bool) -> Dates:
         column = self.frame[name]
+        if (coded := self._coded_dates(name)) is not None:
+            if strict:
+                self.numbers(name, missing=True)  # which refuses a word among them
+            return Dates.without_zone(coded)
+        if column.dtype != pl.String:
+            return dates.typed_dates(column)
         codes = numbered(column)
         tidy = cells.tidy(column.unique(maintain_order=True))
-        filled = tidy.is_not_null().to_numpy()
-        readings = sorted(dates.date_readings(tidy), key=lambda each: int(np.isnan(each).sum()))
-        best = readings[0]
-        self.refuse_where((np.isnan(best) & filled)[codes], name, "unreadable_date")
-        for other in readings[1:]:
+        filled = tidy.is_not_null().to_numpy() & strict
+        best, *others = sorted(dates.date_readings(tidy), key=lambda x: np.isnan(x.wall).sum())
+        self.refuse_where((np.isnan(best.wall) & filled)[codes], name, "unreadable_date")
+        for other in (each.wall for each in others):
             if not np.isnan(other[filled]).any():
-                self.refuse_where(((other != best) & filled)[codes], name, "ambiguous_date")
-        return best[codes]
+                self.refuse_where(((other != best.wall) & filled)[codes], name, "ambiguous_date")
+        return Dates(best.wall[codes], best.offset[codes])
 
 
 def spread_sample(column: pl.Series) -> pl.Series:

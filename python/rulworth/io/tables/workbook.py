@@ -14,7 +14,7 @@ import polars as pl
 from rulworth._errors import InputError, refusal
 from rulworth.domain.remark import note
 from rulworth.io.files import first_line
-from rulworth.io.tables.cells import is_broken
+from rulworth.io.tables.cells import is_broken, with_numbers
 from rulworth.io.tables.layout import SNIFFED_ROWS, Layout, find_layout
 
 _CELL = re.compile(rb"<(?P<ns>(?:\w+:)?)c(?P<tag> [^>]*(?<!/))>(?P<body>.*?)</(?P=ns)c>", re.DOTALL)
@@ -38,6 +38,8 @@ _XLS_FORMULA_ERROR = re.compile(
 _TRUE, _NOT_AVAILABLE = (b"\x01\x00", b"\x01\x00\x01"), (b"\x2a\x01", b"\x02\x00\x2a")
 """As the value of a typed cell, and as that of a formula."""
 
+_FLOAT_AND_BOOLEAN: tuple[fastexcel.DType, ...] = ("float", "boolean")
+
 logging.getLogger("fastexcel").addHandler(logging.NullHandler())  # it reports each empty column
 
 
@@ -56,7 +58,8 @@ def read_workbook(path: Path, content: bytes) -> tuple[list[pl.Series], Layout]:
         body = book.load_sheet(
             top.name, header_row=None, skip_rows=layout.start, schema_sample_rows=None
         ).to_polars()
-        columns = _with_xls_errors(body.get_columns(), content, top.name, layout.start)
+        columns = _with_exact_numbers(body.get_columns(), book, top.name, layout.start)
+        columns = _with_xls_errors(columns, content, top.name, layout.start)
     except InputError:
         raise
     except (
@@ -73,6 +76,29 @@ def read_workbook(path: Path, content: bytes) -> tuple[list[pl.Series], Layout]:
         said = note("sheet_chosen", path=path, sheet=top.name)
         layout = Layout(layout.header, layout.start, (*layout.remarks, said))
     return columns, layout
+
+
+def _with_exact_numbers(
+    columns: list[pl.Series], book: fastexcel.ExcelReader, sheet: str, start: int
+) -> list[pl.Series]:
+    """The library gives a column with one word in it as text, with its numbers cut to 9 decimals.
+
+    Read as booleans, only the cells that hold a number or a boolean are filled.
+    """
+    texts = [column for column in columns if column.dtype == pl.String]
+    if not any(column.cast(pl.Float64, strict=False).count() for column in texts):
+        return columns
+    floats, typed = (
+        book.load_sheet(sheet, header_row=None, skip_rows=start, dtypes=dtype).to_polars()
+        for dtype in _FLOAT_AND_BOOLEAN
+    )
+    exact = []
+    for column, numbers, is_typed in zip(columns, floats, typed, strict=True):
+        if column.dtype == pl.String:
+            is_text = is_typed.is_null() | column.cast(pl.Float64, strict=False).is_null()
+            column = column if is_text.all() else with_numbers(column, numbers.set(is_text, None))
+        exact.append(column)
+    return exact
 
 
 def _with_broken_cells_as_text(content: bytes) -> bytes:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import jinja2
 from matplotlib.figure import Figure
 
+from rulworth import _fork
 from rulworth._errors import refusal
 from rulworth._plain import PathLike
 from rulworth.analyses.fleet.result import FleetResult
@@ -50,6 +51,7 @@ def write_report(
     fleet
         A result of `simulate_fleet`. It adds a section on the workshop and the spares.
     """
+    _fork.check()
     if not isinstance(result, Optimization):
         raise refusal("report_needs_optimization", kind=type(result).__name__)
     if not isinstance(fleet, FleetResult | None):
