@@ -1,6 +1,8 @@
 """Fixtures for every test: the command line, and the public data files."""
 
 import json
+import re
+import shlex
 import shutil
 from contextlib import chdir
 from dataclasses import dataclass
@@ -59,6 +61,11 @@ class Command:
         with mock.patch("rulworth.cli.main.dispatch", side_effect=self._noting_errors):
             self.refusal(*words)
         return self._error.code
+
+    def offers(self, code, *words):
+        """Each command that a run offers when it is refused with this code, as its words."""
+        assert self.refusal_code(*words) == code
+        return [shlex.split(x) for x in re.findall(r"`rulworth (.+?)`", str(self._error))]
 
     def _noting_errors(self, words):
         try:

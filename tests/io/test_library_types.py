@@ -6,6 +6,7 @@ import json
 import uuid
 import zipfile
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -329,3 +330,59 @@ def test_records_in_python_and_json_that_is_no_table(tmp_path):
         (tmp_path / "t").write_text(text)
         with refused(code):
             read_table(tmp_path / "t")
+
+
+@pytest.mark.parametrize("blank", ["-", "n.a.", "N/A"])
+@pytest.mark.parametrize(
+    "numbers", [[1.25e-10, 3.5e-10, 2e-11], [2.875, 1.125, 3.375], [0.1234567890123, 1e15, 7.0]]
+)
+def test_numbers_beside_a_word_in_a_workbook_stay_exact(tmp_path, blank, numbers):
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as book:
+        book.add_worksheet().write_column(0, 0, ["score", *numbers[:2], blank, numbers[2]])
+        book.worksheets()[0].write_column(0, 1, ["unit", *"ABCD"])
+    read = read_table(tmp_path / "t.xlsx").numbers("score", missing=True)
+    np.testing.assert_array_equal(read, [*numbers[:2], np.nan, numbers[2]])
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".csv"])
+def test_an_error_among_ages_beside_dates_is_refused_by_name(tmp_path, suffix):
+    steps = np.tile(np.arange(1, 5), 3)
+    rows = {"unit": np.repeat(list("ABC"), 4), "age": 100 + 10 * steps, "true_rul": 45 - 10 * steps}
+    rows |= {"date": (np.datetime64("2024-01-01") + 10 * steps).astype(str)}
+    frame, path = pl.DataFrame(rows | {"predicted_rul": 47 - 10 * steps}), tmp_path / f"t{suffix}"
+    if suffix == ".xlsx":
+        workbook(path, frame, {"B4": "#DIV/0!"})
+    else:
+        path.write_text(frame.write_csv().replace(",130,", ",#DIV/0!,", 1))
+    for time_unit in (None, "days"):
+        with pytest.raises(rw.InputError, match=r"(B4|Row 4 ).*#DIV/0!"):
+            rw.read_predictions(path, time_unit=time_unit)
+
+
+def test_a_parquet_folder(kind, tmp_path):
+    frame, read = kind
+    frame[:3].write_parquet(tmp_path / "part.2.parquet")
+    frame[3:].write_parquet(tmp_path / "part.10.parquet")
+    (tmp_path / "_SUCCESS").touch()
+    assert sorted(read(tmp_path)) == sorted(read(frame))
+
+
+def test_a_parquet_folder_for_each_unit(tmp_path):
+    rows = {"unit": list("AABB"), "time": [1, 2] * 2, "true_rul": [2, 1, 4, 3]}
+    pd.DataFrame(rows | {"predicted_rul": [3, 1, 4, 2]}).to_parquet(tmp_path, partition_cols="unit")
+    (model,) = rw.read_predictions(tmp_path).models
+    assert dict(zip(model.units, model.life, strict=True)) == {"A": 3, "B": 5}
+
+
+def test_a_folder_that_holds_no_one_table(tmp_path):
+    with refused("folder_without_table"):
+        read_table(tmp_path)
+    pl.DataFrame({"time": LIVES}).write_parquet(tmp_path / "a.parquet")
+    pl.DataFrame({"unit": ["A"]}).write_parquet(tmp_path / "b.parquet")
+    with refused("broken_parquet_folder"):
+        read_table(tmp_path)
+
+
+def test_a_dask_frame(kind):
+    frame, read = kind
+    assert read(dd.from_pandas(frame.to_pandas(), npartitions=2)).tolist() == read(frame).tolist()

@@ -48,6 +48,17 @@ def check(fit, whole, parts):
             {"24": (4.0504, 6899.7), "36": (2.4868, 996.74), "48": (2.9464, 294.36)},
         ),
         ("pooled_voltages.csv --group-column test_volts --group 36", 10, (2.4868, 996.74), {}),
+        ("downtime_as_life.csv", 21, (1.1141, 138.90), {}),
+        ("dated_failures.csv", 21, (1.1141, 138.90), {}),
+        ("open_end_date.csv", 31, (2.6279, 862.45), {}),
+        ("group_by_outcome.csv", 82, (2.2938, 24.431), {}),
+        ("log_unknown_noun.csv", 19, (0.86834, 89.727), {}),
+        ("two_ages.csv", 23, (2.0831, 246.56), {}),
+        ("before_after.csv", 20, (2.2725, 97.115), {}),
+        ("inspected_and_failed.csv", 58, (2.1922, 31.721), {}),
+        ("count_named_weight.csv", 29, (2.8253, 135.01), {}),
+        ("zero_age.csv", 10, (1.6829, 706.80), {}),
+        ("plain_names.csv", 11, (2.2667, 4807.5), {}),
     ],
 )
 def test_made_up_files(cli, line, failures, whole, parts):

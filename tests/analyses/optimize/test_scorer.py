@@ -10,8 +10,8 @@ import polars as pl
 import pytest
 import sklearn
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.model_selection import GridSearchCV, GroupKFold
-from sklearn.tree import DecisionTreeRegressor
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_val_score
+from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 
 import rulworth as rw
 from tests.support import refused
@@ -137,3 +137,49 @@ def test_sample_weights_in_a_search_with_several_scorers(fleet):
     fixed = OneSensor().fit(X, y)
     copies = pd.concat([X, X[twice].assign(unit=X["unit"] + 100)]), np.append(y, y[twice])
     assert scorer(fixed, X, y, sample_weight=1 + twice) == pytest.approx(scorer(fixed, *copies))
+
+
+@pytest.mark.parametrize("name", ["sample_weight", "fleet_weight"])
+def test_metadata_routing_brings_the_weights(fleet, name):
+    X, y = fleet
+    scorer, weight = rw.make_scorer(costs=COSTS, threshold=20), 1 + 4.0 * (X["unit"] % 2)
+    folds = list(GroupKFold(3).split(X, groups=X["unit"]))
+    if name != "sample_weight":
+        scorer.set_score_request(sample_weight=name)
+    with sklearn.config_context(enable_metadata_routing=True):
+        routed = cross_val_score(OneSensor(), X, y, scoring=scorer, cv=folds, params={name: weight})
+    for score, (train, test) in zip(routed, folds, strict=True):
+        fold = OneSensor().fit(X.iloc[train], y[train]), X.iloc[test], y[test]
+        assert score == scorer(*fold, sample_weight=weight[test]) != scorer(*fold)
+
+
+def test_a_classifier_is_named(fleet):
+    X, y = fleet
+    with refused("scorer_of_classifier") as caught:
+        rw.make_scorer(costs=COSTS)(DecisionTreeClassifier().fit(X, y < 30), X, y < 30)
+    assert "DecisionTreeClassifier" in str(caught.value)
+
+
+@pytest.mark.parametrize("array", [False, True])
+@pytest.mark.parametrize(
+    "folds",
+    [KFold(5, shuffle=True, random_state=0), KFold(2, shuffle=True, random_state=0), KFold(4)],
+)
+def test_folds_that_split_a_unit_draw_a_warning(fleet, folds, array):
+    X, y = fleet
+    scorer = rw.make_scorer(costs=COSTS, unit_column=0, time_column=1)
+    with pytest.warns(UserWarning, match="GroupKFold"):
+        cross_val_score(OneSensor(), X.to_numpy() if array else X, y, scoring=scorer, cv=folds)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("shuffled", [False, True])
+@pytest.mark.parametrize("count", [3, 5, 15])
+def test_folds_of_whole_units_draw_none(fleet, count, shuffled):
+    X, y = fleet
+    order = np.random.default_rng(0).permutation(len(y)) if shuffled else np.arange(len(y))
+    X, y, scorer = X.iloc[order], y[order], rw.make_scorer(costs=COSTS)
+    scores = cross_val_score(
+        OneSensor(), X, y, scoring=scorer, cv=GroupKFold(count), groups=X["unit"]
+    )
+    assert np.isfinite(scores).all()

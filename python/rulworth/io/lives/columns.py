@@ -86,8 +86,16 @@ def _bounds(table: Columns) -> list[tuple[Candidate, Candidate]]:
     every = itertools.product(table.best(roles.LOWER), table.best(roles.UPPER))
     pairs = [(a, b) for a, b in every if a != b and not roles.counts(v.FAILED)(b)]
     pairs = [(a, b) for a, b in pairs if set(a.parts) ^ set(b.parts) <= _OF_BOUNDS]
+    pairs = [pair for pair in pairs if _may_bound_failures(*pair)]
     wrong = {(a, b): np.sum(a.values > b.values) for a, b in pairs}
     return [(a, b) for a, b in pairs if wrong[a, b] < wrong.get((b, a), np.inf)]
+
+
+def _may_bound_failures(lower: Candidate, upper: Candidate) -> bool:
+    """Not if some units did not fail, and yet every row has a second age beyond its first."""
+    statuses = lower.table.best(roles.FAILED)
+    has_survivors = any(each.is_yes_or_no and each.distinct > 1 for each in statuses)
+    return not (has_survivors and (np.abs(upper.values - lower.values) > 0).all())
 
 
 def _choose_time(table: Columns) -> None:
@@ -171,14 +179,19 @@ def _choose_by_chain(table: Columns, first: Candidate, second: Candidate) -> Non
             for role, column in (("time", second), ("unit", unit), ("previous", first)):
                 table.give(role, column)
             return
-    raise two_ages(table.sheet, first.name, second.name)
+    raise two_ages(first, second)
 
 
-def two_ages(sheet: Sheet, first: str, second: str) -> InputError:
+def two_ages(first: Candidate, second: Candidate) -> InputError:
     """The question of what two ages in each row are."""
-    readings = (_STAYS, ("entry", "time"), _BOUNDS)
-    error = refusal("two_ages", table=sheet.label, first=first, second=second)
-    return asking(error, [{f"{a}_column": first, f"{b}_column": second} for a, b in readings])
+    readings = [
+        _STAYS,
+        ("entry", "time"),
+        *([_BOUNDS] if _may_bound_failures(first, second) else []),
+    ]
+    offered = [{f"{a}_column": first.name, f"{b}_column": second.name} for a, b in readings]
+    about = {"table": first.table.sheet.label, "first": first.name, "second": second.name}
+    return asking(refusal("two_ages", **about), offered)
 
 
 def _doubt_stays(table: Columns) -> None:

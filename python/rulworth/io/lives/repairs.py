@@ -102,7 +102,7 @@ def find_log(table: Columns, records: Record) -> tuple[RepairLog | None, list[Re
     if unit := table.get("unit"):
         logs = UnitLogs(labels_of(sheet, unit.name).codes, records)
         if logs.ends_too_early().any() and (previous := table.get("previous")):
-            raise two_ages(sheet, previous.name, time.name)
+            raise two_ages(previous, time)
         sheet.refuse_where(logs.ends_too_early() & unit.repeats, time.name, "log_ends_early")
         return logs.log() if unit.repeats else None, []
     remarks = []
