@@ -83,7 +83,8 @@ def test_any_file_gives_a_sound_model_or_a_refusal(tmp_path_factory, values, edi
     except rw.InputError as error:
         assert "fuzzed.toml" in str(error)
     else:
-        assert all(0 <= value < math.inf for value in np.hstack(list(vars(model).values())))
+        figures = [value for key, value in vars(model).items() if key != "time_unit"]
+        assert all(0 <= value < math.inf for value in np.hstack(figures))
 
 
 def test_a_simulating_command_takes_the_file(cli):

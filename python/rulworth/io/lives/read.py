@@ -111,8 +111,7 @@ def _from_ages(table: Columns, choices: LivesChoices, marks: LifeStatus | None) 
     """Of a table that gives each row's age in any way. Its rows may turn out to be a repair log."""
     sheet, columns, time = table.sheet, table.names(ROLES), table.get("time")
     if time and time.is_dated:  # durations
-        counted = pl.Series(time.name, sheet.times(time.name, choices.time_unit or "days"))
-        sheet = dataclasses.replace(sheet, frame=sheet.frame.with_columns(counted))
+        sheet = sheet.with_counted([time.name], choices.time_unit or "days")
         table.remarks.append(note("lives_from_dates", unit=choices.time_unit or "days"))
     elif "start" not in columns and choices.time_unit is not None:
         raise no_effect("setting_needs_dates", "time_unit")

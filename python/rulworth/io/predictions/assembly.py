@@ -51,16 +51,13 @@ def _each_model(
         for label, start, stop in zip(rows.models.tolist(), edges, edges[1:], strict=False):
             offsets = rows.offsets[start : stop + 1]
             own = slice(offsets[0], offsets[-1])
-            filled = (
-                [n for n in roles.predicted if not np.isnan(column(n)[own]).all()]
-                if mixed
-                else list(roles.predicted)
-            )
+            cells = functools.partial(_cells, column, own)
+            filled = [x for x in roles.predicted if not (mixed and np.isnan(cells(x)).all())]
             if filled and name not in filled:
                 continue
             parts = [label, columns.title(name) if len(filled) > 1 else ""]
             title = "/".join(filter(None, parts)) or _file_stem(sheet.sources)
-            stated, remarks = columns.stated(name, functools.partial(_cells, column, own), title)
+            stated, remarks = columns.stated(name, cells, title)
             model = ModelPredictions(
                 name=title,
                 units=rows.units[rows.unit[start:stop]],
@@ -110,7 +107,7 @@ def _without_blanks(model: ModelPredictions, label: str) -> tuple[ModelPredictio
 def _usable(model: ModelPredictions) -> tuple[ModelPredictions, list[Remark]]:
     """Predicted RULs, with their uncertainty only if every row has it."""
     silent, stated = np.isinf(model.predicted), model.forecast.stated
-    warnings = list(implausible_predictions(model))
+    warnings = implausible_predictions(model)
     if silent.any():
         warnings.insert(0, warning("infinite_predictions", model=model.name, rows=silent.sum()))
     fills = {"std": 0, "quantiles": np.inf, "samples": np.inf}

@@ -1,7 +1,6 @@
 """The columns that tell the time: the clock of the rows, and a unit's start and end."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -12,7 +11,6 @@ from rulworth.io.predictions.unit_columns import UNIT
 from rulworth.io.roles import Candidate, Columns, Role, Test, exactly, heading
 from rulworth.io.tables.dates import SECONDS_IN, length_of
 from rulworth.io.tables.sheet import Sheet
-from rulworth.io.vocabulary import Header
 
 _NO_CLOCK = (v.RUL | v.TRUE | v.OTHER_QUANTITY | v.FAILED | v.REMOVED | v.INSTALLED) - v.CALENDAR
 _NO_CLOCK |= v.STOPPAGE | {"life", "predicted", "max", "total", "mean", "per", "size", "entry"}
@@ -104,9 +102,6 @@ def refuse_other_time_unit(table: Columns) -> None:
 
 def with_ruls_as_numbers(sheet: Sheet, time_unit: str | None) -> Sheet:
     """RULs that are durations, as the difference of two dates is, counted in the time unit."""
-    counted = [
-        pl.Series(name, sheet.times(name, time_unit, missing=True), nan_to_null=True)
-        for name, dtype in sheet.frame.schema.items()
-        if dtype == pl.Duration and Header(name).has(v.RUL | v.TRUE | v.PREDICTED)
-    ]
-    return replace(sheet, frame=sheet.frame.with_columns(counted))
+    durations = (name for name, dtype in sheet.frame.schema.items() if dtype == pl.Duration)
+    ruls = v.matching(durations, v.RUL | v.TRUE | v.PREDICTED)
+    return sheet.with_counted(ruls, time_unit)

@@ -35,7 +35,6 @@ class Histories:
     marked: Bools | None = None
     tells_removals: bool = False
     no_cost: Remark | None = None
-    remarks: tuple[Remark, ...] = ()
 
 
 def histories(
@@ -52,9 +51,8 @@ def histories(
         if fall is None:
             return _histories(rows, roles, choices, ages, true_rul)
         refuse_other_time_unit(roles.table)
-        history = _histories(
-            rows, roles, choices, ages, shares.times_left(rows, ages.time, true_rul)
-        )
+        left = shares.times_left(rows, ages.time, true_rul)
+        history = _histories(rows, roles, choices, ages, left)
         said = warning("rul_in_other_unit", column=roles.true, time=roles.time, fall=fall)
         return dataclasses.replace(history, true_rul=true_rul, no_cost=said)
     about = {"column": roles.true, "prediction": next(iter(roles.predicted))}
@@ -65,8 +63,8 @@ def histories(
         return Histories(time=ages.time, true_rul=true_rul, record=record, no_cost=said)
     history = _histories(rows, roles, choices, ages, shares.times_left(rows, clock, true_rul))
     if (predicted := _predicted(rows, roles)) is None or np.nanmedian(predicted) > whole:
-        said = note("lives_from_shares", **about)
-        return dataclasses.replace(history, remarks=(*history.remarks, said))
+        roles.table.remarks.append(note("lives_from_shares", **about))
+        return history
     return dataclasses.replace(history, true_rul=true_rul, no_cost=warning("rul_is_share", **about))
 
 
@@ -74,15 +72,15 @@ def unrelated_rows(rows: Rows, roles: Roles, truth: Floats) -> Histories:
     """Rows whose units are unknown: each is a unit at age 0, with its true RUL for a life."""
     rows.sheet.refuse_where(truth < 0, str(roles.true), "negative_rul")
     life, age = rows.sort(truth), np.zeros(len(truth))
-    share = shares.whole_life(rows, None, life)
-    said = (warning("rul_is_share_without_time", column=roles.true),) if share else ()
+    if shares.whole_life(rows, None, life):
+        roles.table.remarks.append(warning("rul_is_share_without_time", column=roles.true))
     record = Record.of_ages(np.fmax(life, 0), ~np.isnan(life))
-    return Histories(time=age, true_rul=life, record=record, remarks=said)
+    return Histories(time=age, true_rul=life, record=record)
 
 
 def _histories(rows: Rows, roles: Roles, choices: Choices, ages: Ages, truth: Floats) -> Histories:
-    age, remarks = ages.time, list(ages.remarks)
-    last = age[rows.last]
+    age, last, remarks = ages.time, ages.time[rows.last], roles.table.remarks
+    remarks += ages.remarks
     status = read_status(rows, roles.status, roles.removed, truth)
     if status.unfailed.any() and (told := status.unfailed & ~np.isnan(rows.highest(truth))).any():
         truth = np.where(rows.spread(status.unfailed), np.nan, truth)
@@ -100,14 +98,12 @@ def _histories(rows: Rows, roles: Roles, choices: Choices, ages: Ages, truth: Fl
         truth = np.where(rows.spread(blank), np.maximum(rows.spread(life) - age, 0), truth)
     remarks += implied.remarks
     planned = stated.planned if status.planned is None else status.planned
-    weight, weighed = _weights(rows, roles, choices)
+    unfailed_ending = Ending.RUNNING if planned is None else planned
     record = Record(
-        ending=np.where(
-            np.isnan(life), Ending.RUNNING if planned is None else planned, Ending.FAILED
-        ),
+        ending=np.where(np.isnan(life), unfailed_ending, Ending.FAILED),
         last_seen=np.where(np.isnan(life), np.fmax(last, stated.age), life),
         entry=np.zeros(len(life)) if ages.entry is None else ages.entry,
-        weight=weight,
+        weight=_weights(rows, roles, choices),
         start=ages.origin,
     )
     if record.replaced.any():
@@ -118,7 +114,7 @@ def _histories(rows: Rows, roles: Roles, choices: Choices, ages: Ages, truth: Fl
     if (last > (limit := life * (1 + PRECISION) + implied.slack / 2)).any():
         alive = ~(age > rows.spread(limit)) & ~(truth < 0)
         remarks.append(note("rows_after_failure", rows=(~alive).sum()))
-    remarks += [*stated.remarks, *weighed, *implausible_lives(rows, roles, ages, life)]
+    remarks += implausible_lives(rows, roles, ages, life)
     return Histories(
         time=age,
         true_rul=truth,
@@ -126,7 +122,6 @@ def _histories(rows: Rows, roles: Roles, choices: Choices, ages: Ages, truth: Fl
         alive=alive,
         marked=status.failed,
         tells_removals=planned is not None,
-        remarks=tuple(remarks),
     )
 
 
@@ -151,11 +146,11 @@ def _stated_lives(
     by_status &= len(ages.time) > len(last) or choices.in_service  # a single row dates no failure
     if not (choices.ends_in_failure or by_status):
         return StatedLives(np.full(len(last), np.nan))
-    remarks = [] if choices.ends_in_failure else [note("failed_at_last_row", column=roles.status)]
+    if not choices.ends_in_failure:
+        roles.table.remarks.append(note("failed_at_last_row", column=roles.status))
     if not roles.true and (predicted := _predicted(rows, roles)) is not None:
-        remarks += unfinished_lives(rows, ages.time, predicted, ~status.unfailed)
-    last = rows.across_models(np.fmax, last) if roles.true or by_status else last
-    return StatedLives(last, remarks=tuple(remarks))
+        roles.table.remarks += unfinished_lives(rows, ages.time, predicted, ~status.unfailed)
+    return StatedLives(rows.across_models(np.fmax, last) if roles.true or by_status else last)
 
 
 def _predicted(rows: Rows, roles: Roles) -> Floats | None:
@@ -165,21 +160,21 @@ def _predicted(rows: Rows, roles: Roles) -> Floats | None:
     return rows.sort(rows.sheet.numbers(next(iter(roles.predicted)), missing=True, infinite=True))
 
 
-def _weights(rows: Rows, roles: Roles, choices: Choices) -> tuple[Floats, list[Remark]]:
+def _weights(rows: Rows, roles: Roles, choices: Choices) -> Floats:
     """How many units of the fleet each series stands for."""
     if roles.weight is None:
-        return np.ones(len(rows.first)), []
+        return np.ones(len(rows.first))
     weight = rows.per_unit(roles.weight)
     if (weight <= 0).any():
         raise rows.refusal(roles.weight, rows.spread(weight <= 0), "weight_not_positive")
-    if (weight == 1).all():
-        return weight, []
-    fleet = weight[np.unique(rows.unit, return_index=True)[1]].sum()
-    about = {"column": roles.weight, "units": len(rows.units), "fleet": fleet}
-    may_be_mass = choices.weight is None and weight.min() > 1
-    return weight, [
-        warning("weight_may_be_mass", **about) if may_be_mass else note("weighted", **about)
-    ]
+    if (weight != 1).any():
+        fleet = weight[np.unique(rows.unit, return_index=True)[1]].sum()
+        may_be_mass = choices.weight is None and weight.min() > 1
+        say, code = (warning, "weight_may_be_mass") if may_be_mass else (note, "weighted")
+        roles.table.remarks.append(
+            say(code, column=roles.weight, units=len(rows.units), fleet=fleet)
+        )
+    return weight
 
 
 def _agreed(rows: Rows, implied: ImpliedLives, stated: Floats) -> Floats:

@@ -1,10 +1,8 @@
 """Whose rows are whose: finding the units and models that the named columns leave open."""
 
-import dataclasses
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -28,31 +26,25 @@ _LEAST_REPEATED = 0.25
 """A column explains repeats only if this share of the rows of the units that it splits repeat."""
 
 
-class Identified(NamedTuple):
-    """The sorted rows, and the roles with any column that was needed to tell rows apart."""
-
-    roles: Roles
-    rows: Rows
-    remarks: tuple[Remark, ...] = ()
-    no_cost: Remark | None = None
-
-
 def identify(
     sheet: Sheet, roles: Roles, choices: Choices, time: Floats | None, truth: Floats | None
-) -> Identified:
-    """Sort the rows into models and units. There is a `time` or a `truth`."""
+) -> tuple[Roles, Rows, Remark | None]:
+    """Sort the rows into models and units. There is a `time` or a `truth`.
+
+    The roles gain any column that was needed for it. The remark says why there can be no cost.
+    """
+    said = roles.table.remarks
     if not roles.unit or (not choices.unit and _numbers_rows(roles.table.every[roles.unit[0]])):
         rows = units_from_order(sheet, roles.model, time if roles.time else None, truth)
         if rows is not None and (roles.true or not roles.unit):
-            said = note(
-                "units_from_truth" if roles.true else "units_from_time", units=len(rows.units)
-            )
-            return Identified(dataclasses.replace(roles, unit=()), rows, (said,))
+            code = "units_from_truth" if roles.true else "units_from_time"
+            said.append(note(code, units=len(rows.units)))
+            return replace(roles, unit=()), rows, None
     if not roles.unit and roles.time and time is not None and truth is not None:
         unit = roles.table.choose(UNIT_BY_VALUES)
-        roles = dataclasses.replace(roles, unit=(unit.name,) if unit else ())
+        roles = replace(roles, unit=(unit.name,) if unit else ())
     if not roles.unit:
-        return _without_units(sheet, roles, choices)
+        return roles, *_without_units(sheet, roles, choices)
     table = _Table(sheet, time, truth)
     if not choices.unit:
         roles = _with_fleets(table, roles)
@@ -61,33 +53,32 @@ def identify(
         roles = _with_separators(table, roles, columns)
         rows, repeats = table.arrange(roles)
     elif choices.model is None and roles.time and roles.true and _models_are_makes(table, rows):
-        roles.table.remarks.append(note("model_is_make", column=roles.model[0]))
-        roles = dataclasses.replace(roles, unit=(*roles.model, *roles.unit), model=())
+        said.append(note("model_is_make", column=roles.model[0]))
+        roles = replace(roles, unit=(*roles.model, *roles.unit), model=())
         rows, repeats = table.arrange(roles)
     if not repeats.any():
-        return Identified(roles, rows)
+        return roles, rows, None
     if not (roles.time or roles.true):
         raise no_column(sheet, "time")
-    if choices.join_rows or _are_windows(rows, rows.repeats(rows.sort(table.clock))):
-        about = {"table": sheet.label, "column": roles.time or roles.true, "rows": repeats.sum()}
-        if choices.join_rows:
-            return Identified(roles, rows, (note("rows_joined", way=choices.join_rows, **about),))
-        return Identified(roles, rows, no_cost=warning("rows_share_times", **about))
+    about = {"table": sheet.label, "column": roles.time or roles.true, "rows": repeats.sum()}
+    if choices.join_rows:
+        said.append(note("rows_joined", way=choices.join_rows, **about))
+        return roles, rows, None
+    if _are_windows(rows, rows.repeats(rows.sort(table.clock))):
+        return roles, rows, warning("rows_share_times", **about)
     earlier = rows.number(int(repeats.argmax()) - 1)
     code = "repeated_row" if roles.time else "repeated_truth"
     raise rows.refusal(str(roles.time or roles.true), repeats, code, earlier=earlier)
 
 
-def _without_units(sheet: Sheet, roles: Roles, choices: Choices) -> Identified:
+def _without_units(sheet: Sheet, roles: Roles, choices: Choices) -> tuple[Rows, Remark | None]:
     """Each row as a unit of its own: of a test set with a RUL for each, or just to be scored."""
     rows = row_for_row(sheet, roles.model)
     if choices.lives is not None and len(choices.lives) == len(rows.units):
-        return Identified(roles, rows)
+        return rows, None
     if roles.true is None or choices.lives or choices.ends_in_failure:
         raise asking(no_column(sheet, "unit"), roles.table.offers(UNIT))
-    return Identified(
-        roles, rows, no_cost=note("no_unit_column", table=sheet.label, columns=sheet.names)
-    )
+    return rows, note("no_unit_column", table=sheet.label, columns=sheet.names)
 
 
 def _are_windows(rows: Rows, repeats: Bools) -> bool:
@@ -95,9 +86,8 @@ def _are_windows(rows: Rows, repeats: Bools) -> bool:
     at = np.flatnonzero(repeats)
     together = np.mean(np.abs(rows.indexes(at) - rows.indexes(at - 1)) == 1) > 0.9
     sizes = np.diff(np.flatnonzero(~repeats), append=len(repeats))
-    return bool(
-        len(at) > 2 and np.mean(sizes > 1) > 0.5 and (together or len(np.unique(sizes)) > 2)
-    )
+    are_usual = len(at) > 2 and np.mean(sizes > 1) > 0.5
+    return bool(are_usual and (together or len(np.unique(sizes)) > 2))
 
 
 @dataclass(frozen=True)
@@ -167,9 +157,8 @@ class _Table:
         clock = rows.sort(self.clock)
         start, end = clock[rows.first], clock[rows.last]
         order = np.lexsort((start, rows.unit))
-        return bool(
-            ((np.diff(rows.unit[order]) == 0) & (start[order][1:] <= end[order][:-1])).any()
-        )
+        overlaps = start[order][1:] <= end[order][:-1]
+        return bool(overlaps[np.diff(rows.unit[order]) == 0].any())
 
 
 def _models_are_makes(table: _Table, rows: Rows) -> bool:
@@ -178,9 +167,8 @@ def _models_are_makes(table: _Table, rows: Rows) -> bool:
         return False
     lives = table.lives(rows)
     order = np.lexsort((lives, rows.unit))
-    ratios = (lives[order][1:] / np.maximum(lives[order][:-1], 1e-300))[
-        np.diff(rows.unit[order]) == 0
-    ]
+    lives, same_id = lives[order], np.diff(rows.unit[order]) == 0
+    ratios = (lives[1:] / np.maximum(lives[:-1], 1e-300))[same_id]
     return bool(len(ratios) > 1 and (ratios > 1 + 1e-3).all() and np.ptp(ratios) > 0.05)
 
 
@@ -197,19 +185,17 @@ def _with_fleets(table: _Table, roles: Roles) -> Roles:
             continue
         key, is_few = [*roles.unit, *roles.model], 2 * column.distinct <= max(len(sheet), 4)
         if column.has(v.PART) and (table.truth is None or table.are_apart(key, column.name)):
-            roles = dataclasses.replace(roles, unit=(*roles.unit, column.name))
+            roles = replace(roles, unit=(*roles.unit, column.name))
         elif is_few and (table.time is None or table.are_apart(key, column.name)):
-            roles = dataclasses.replace(roles, unit=(column.name, *roles.unit))
+            roles = replace(roles, unit=(column.name, *roles.unit))
     return roles
 
 
 def _separating(table: _Table, roles: Roles) -> tuple[str, ...]:
     """The fewest other columns that tell the repeated rows apart; none if there are no such."""
     sheet, key = table.sheet, [*roles.unit, *roles.model]
-    labels = sorted(
-        filter(_may_separate, roles.spare), key=lambda x: (x.distinct, x.kind != "text")
-    )
-    spare = [column.name for column in labels]
+    labels = filter(_may_separate, roles.spare)
+    spare = [x.name for x in sorted(labels, key=lambda x: (x.distinct, x.kind != "text"))]
     surplus = table.surplus(key)
     helpful = (n for n in spare[:100] if table.surplus([*key, n]) < surplus)
     useful = list(itertools.islice((n for n in helpful if _explains(table, key, n)), _MOST_TRIED))
@@ -262,7 +248,7 @@ def _with_separators(table: _Table, roles: Roles, columns: Sequence[str]) -> Rol
             error = refusal("model_or_fleet", table=table.sheet.label, column=column)
             raise asking(error, [{"model_column": column}, {"unit_column": [column, *roles.unit]}])
         if agreement == 1:
-            roles = dataclasses.replace(roles, model=(*roles.model, column))
+            roles = replace(roles, model=(*roles.model, column))
         else:
-            roles = dataclasses.replace(roles, unit=(column, *roles.unit))
+            roles = replace(roles, unit=(column, *roles.unit))
     return roles

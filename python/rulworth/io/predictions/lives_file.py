@@ -7,7 +7,7 @@ import numpy as np
 from rulworth._errors import refusal
 from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.record import Ending
-from rulworth.domain.remark import Remark, note, warning
+from rulworth.domain.remark import note, warning
 from rulworth.io import vocabulary as v
 from rulworth.io.predictions.ages import Ages, since
 from rulworth.io.predictions.clocks import LIFE
@@ -33,7 +33,6 @@ class StatedLives:
     age: Floats
     unfailed: Bools | None = None
     planned: Ints | None = None
-    remarks: tuple[Remark, ...] = ()
 
 
 def read_lives_file(
@@ -46,7 +45,7 @@ def read_lives_file(
     stated = since(values[own], np.asarray(ages.origin)) if dated else values[own]
     last = rows.across_models(np.fmax, ages.time[rows.last])
     about = {"lives": lives.label, "table": rows.sheet.label}
-    remarks = []
+    remarks = roles.table.remarks
     if not dated and (Header(column).has(v.RUL - v.LIFE) or (not lives.has_header and not unit)):
         lives.refuse_where(values < 0, column, "negative_rul")
         stated = last + stated
@@ -59,11 +58,11 @@ def read_lives_file(
     if unused := len(lives) - len(rows.units):
         remarks.append(warning("lives_without_rows", units=unused, **about))
     if status is None:
-        return StatedLives(stated, np.isnan(values)[own], remarks=tuple(remarks))
+        return StatedLives(stated, np.isnan(values)[own])
     ending, tells = status_by_row(lives, status)
     unfailed = ending[own] != Ending.FAILED
     planned = np.where(unfailed, ending[own], Ending.RUNNING) if tells else None
-    return StatedLives(stated, unfailed, planned, tuple(remarks))
+    return StatedLives(stated, unfailed, planned)
 
 
 def life_column(

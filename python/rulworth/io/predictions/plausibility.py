@@ -39,9 +39,8 @@ def implausible_lives(rows: Rows, roles: Roles, ages: Ages, life: Floats) -> lis
         start_alike = np.mean(abs(first - usual) <= step) > 0.8
         # A unit that failed right after its first row has a right to be alone.
         lone &= (life - first > 1.5 * step) | (start_alike & (first > usual + step))
-        warnings += [
-            warning("unit_with_one_row", unit=rows.label(x)) for x in lone.nonzero()[0][:1]
-        ]
+        if lone.any():
+            warnings.append(warning("unit_with_one_row", unit=rows.label(int(lone.argmax()))))
     return warnings + _similar_names(rows.units)
 
 
@@ -53,9 +52,8 @@ def unfinished_lives(rows: Rows, age: Floats, predicted: Floats, failed: Bools) 
     if not known.any() or not steps.size:
         return []
     left = np.median(last[known])
-    far = np.median(last[known] / highest[known]) > _FAR_FROM_FAILURE and left > 1.5 * np.median(
-        steps
-    )
+    share = np.median(last[known] / highest[known])
+    far = share > _FAR_FROM_FAILURE and left > 1.5 * np.median(steps)
     return [warning("last_predictions_far_from_zero", median=left)] if far else []
 
 

@@ -100,6 +100,10 @@ def read_predictions(
     """
     if lives is not None and ends_in_failure:
         raise refusal("lives_given_twice")
+    if alarm_when is not None:
+        alarm_when = _validate.one_of("side of the alarm", alarm_when, ("above", "below"))
+    if healthy_weight is not None:
+        healthy_weight = _validate.positive("healthy weight", healthy_weight)
     choices = Choices(
         unit=several(unit_column),
         time=time_column,
@@ -115,13 +119,9 @@ def read_predictions(
         time_unit=Labels(time_unit=time_unit).time_unit,
         bounds_level=bounds_level,
         score=several(score_column),
-        alarm_when=None
-        if alarm_when is None
-        else _validate.one_of("side of the alarm", alarm_when, ("above", "below")),
+        alarm_when=alarm_when,
         outcome=outcome_column,
-        healthy_weight=None
-        if healthy_weight is None
-        else _validate.positive("healthy weight", healthy_weight),
+        healthy_weight=healthy_weight,
         separate_models=bool(separate_models),
     )
     return read_with(sources, choices)
@@ -130,14 +130,13 @@ def read_predictions(
 def read_with(sources: Sequence[Source], choices: Choices) -> Predictions:
     """`read_predictions`, with its settings as one value."""
     if choices.join_rows:
-        _validate.one_of("way to join rows", choices.join_rows, WAYS)
+        _validate.one_of("way to join rows", choices.join_rows, tuple(WAYS))
     if choices.bounds_level is not None:
         _validate.share("bounds level", choices.bounds_level, ends=False)
     predictions = _joined([_read(source, name, choices) for name, source in _named(sources)])
     uneven = any(remark.code == "uneven_bounds" for remark in predictions.remarks)
-    if choices.bounds_level and not (
-        uneven or any(m.std is not None and m.levels for m in predictions.models)
-    ):
+    even = any(model.std is not None and model.levels for model in predictions.models)
+    if choices.bounds_level and not (even or uneven):
         raise refusal("bounds_level_without_bounds")
     extra = choices.lives.sources if choices.lives else ()
     return dataclasses.replace(predictions, sources=predictions.sources + extra)
@@ -165,9 +164,8 @@ def _read(source: Source, name: str | None, choices: Choices) -> Predictions:
             raise refusal("already_read")
         predictions = source
     else:
-        predictions = with_healthy_weight(
-            _from_any_sheet(read_table(source), choices), choices.healthy_weight
-        )
+        predictions = _from_any_sheet(read_table(source), choices)
+        predictions = with_healthy_weight(predictions, choices.healthy_weight)
     if name is None:
         return predictions
     has_others = len(predictions.models) > 1
@@ -199,7 +197,7 @@ def _from_sheet(sheet: Sheet, choices: Choices) -> Predictions:
     if roles.time:
         sheet = sheet.on_clock_of([roles.time], roles.unit, choices.time_unit)
     time, truth = _time_and_truth(sheet, roles, choices)
-    roles, rows, said, no_cost = identify(sheet, roles, choices, time, truth)
+    roles, rows, no_cost = identify(sheet, roles, choices, time, truth)
     if (count := len(rows.models) * len(roles.predicted)) > MOST_MODELS:
         raise refusal("too_many_models", table=sheet.label, models=count, most=MOST_MODELS)
     if no_cost and not roles.unit and truth is not None:
@@ -210,8 +208,7 @@ def _from_sheet(sheet: Sheet, choices: Choices) -> Predictions:
     remarks = list(sheet.remarks)
     if not roles.are_canonical:
         remarks.append(note("columns_used", table=sheet.label, used=roles.describe()))
-    remarks += [*roles.table.remarks, *clock_notes(sheet.clock), *history.remarks, *said]
-    remarks += filter(None, [history.no_cost])
+    remarks += [*roles.table.remarks, *clock_notes(sheet.clock), *filter(None, [history.no_cost])]
     if not (roles.time and sheet.is_dated(roles.time)):
         remarks += named_in_other_unit([roles.time, roles.true], choices.time_unit)
     if choices.in_service and not roles.time:

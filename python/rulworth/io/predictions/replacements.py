@@ -37,9 +37,8 @@ def without_earlier_parts(roles: Roles, choices: Choices) -> Sheet | None:
     if not choices.in_service:
         table.remarks.append(warning("age_falls", **about))
         return None
-    return replace(
-        sheet.take(~earlier), remarks=(*sheet.remarks, warning("unit_replaced", **about))
-    )
+    remarks = (*sheet.remarks, warning("unit_replaced", **about))
+    return replace(sheet.take(~earlier), remarks=remarks)
 
 
 def _before_last_restart(unit: Ints, age: Floats, date: Floats | None) -> Bools:
@@ -54,9 +53,9 @@ def _before_last_restart(unit: Ints, age: Floats, date: Floats | None) -> Bools:
     falls = within & (steps < 0)
     restarts = falls & (2 * age[order][1:] <= age[order][:-1])
     earlier = np.zeros(len(age), bool)
-    if not restarts.any() or (
-        date is None and _may_be_shuffled(unit, age, within, falls, restarts)
-    ):
+    if not restarts.any():
+        return earlier
+    if date is None and _may_be_shuffled(unit, age, within, falls, restarts):
         return earlier
     last = np.full(unit.max() + 1, -1)
     np.maximum.at(last, unit[order][1:][restarts], np.flatnonzero(restarts))

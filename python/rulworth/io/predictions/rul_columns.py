@@ -148,9 +148,8 @@ def _is_point(column: Candidate) -> bool:
     if states_uncertainty(column) or column.has(v.TRUE | v.TIME - v.FILLER):
         return False
     table, true = column.table, column.table.get("true")
-    if not column.has(v.PREDICTED) and (
-        column.has(v.CAPPED) or (true and _is_cap_of(column, true))
-    ):
+    is_unnamed = not column.has(v.PREDICTED)
+    if is_unnamed and (column.has(v.CAPPED) or (true and _is_cap_of(column, true))):
         return False
     if true is None and column.has(v.SHARE):
         return False

@@ -96,6 +96,5 @@ def as_one_forecast(members: Sequence[ModelPredictions], name: str) -> ModelPred
         if each.alarm_when or not all(np.array_equal(vars(each)[k], vars(first)[k]) for k in keys):
             return None
     samples = np.sort(np.column_stack([each.predicted for each in members]), axis=1)
-    return replace(
-        first, name=name, forecast=forecast_of(Stated(_median(samples), samples=samples))
-    )
+    forecast = forecast_of(Stated(_median(samples), samples=samples))
+    return replace(first, name=name, forecast=forecast)

@@ -66,9 +66,7 @@ def times_from_truth(rows: Rows, truth: Floats) -> tuple[Floats, list[Remark]]:
     left = truth
     warnings = [warning("time_from_truth")] if len(truth) > len(rows.first) else []
     within_cycle = repeats & (truth > 0) & (truth < truth.max())
-    if (
-        repeats.any() and not within_cycle.any()
-    ):  # at a cap or at zero, where only the rows' order tells the time
+    if repeats.any() and not within_cycle.any():  # only the order tells the time at a cap or at 0
         falls = -rows.steps(truth)
         step = float(np.median(falls[falls > 0])) if (falls > 0).any() else 1.0
         place = np.arange(len(truth))
@@ -151,6 +149,5 @@ def _last_digit(values: Floats) -> float:
 
 
 def _cap_note(caps: Floats) -> Remark:
-    return note(
-        "truth_capped_by_unit" if caps[1:].size else "truth_capped", cap=caps[-1], levels=len(caps)
-    )
+    code = "truth_capped_by_unit" if caps[1:].size else "truth_capped"
+    return note(code, cap=caps[-1], levels=len(caps))

@@ -68,9 +68,8 @@ class Uncertainty:
             return Stated(point, std, levels, quantiles), []
         levels = (levels[0], 0.5, levels[1])
         quantiles = np.sort(np.column_stack([quantiles, point]), axis=1)
-        return Stated(point, None, levels, quantiles), [
-            note("uneven_bounds", model=model, levels=levels)
-        ]
+        said = note("uneven_bounds", model=model, levels=levels)
+        return Stated(point, None, levels, quantiles), [said]
 
     def _read(self, column: Callable[[str], Floats]) -> tuple[Floats | None, Floats | None]:
         """Each row's standard deviation and sorted quantiles, with NaN where one is blank."""
@@ -130,17 +129,15 @@ def uncertainty_of(
     quantiles = _quantiles(headers)
     if len(quantiles) > 1:
         return Uncertainty(quantiles=quantiles)
-    spreads = [h.name for h in headers if h.has(v.STD)] or [
-        h.name for h in headers if h.has(v.VARIANCE) and not h.numbers
-    ]
+    variances = [h.name for h in headers if h.has(v.VARIANCE) and not h.numbers]
+    spreads = [h.name for h in headers if h.has(v.STD)] or variances
     bounds = _bounds(headers, label, bounds_level)
     std = spreads[0] if len(spreads) == 1 else None
     if len(bounds) > 2:
         return Uncertainty(quantiles=bounds)
     median = {level: name for level, name in quantiles.items() if level == 0.5}
-    return Uncertainty(
-        quantiles=bounds or ({} if std else median), are_bounds=bool(bounds), std=std
-    )
+    quantiles = bounds or ({} if std else median)
+    return Uncertainty(quantiles=quantiles, are_bounds=bool(bounds), std=std)
 
 
 def _level_text(header: Header) -> str | None:

@@ -103,9 +103,9 @@ def describes_units(column: Candidate) -> bool:
     """Whether most units have one value in a column. In the others, a cell was mistyped."""
     unit = [each.name for each in column.table.all_of("unit")]
     rows = column.table.sheet.take(column.cells.is_not_null().to_numpy())
-    return bool(unit and len(rows)) and 2 * rows.distinct([*unit, column.name]) < 3 * rows.distinct(
-        unit
-    )
+    if not (unit and len(rows)):
+        return False
+    return rows.distinct([*unit, column.name]) < 1.5 * rows.distinct(unit)
 
 
 _WEIGHT = Role(
@@ -126,7 +126,5 @@ def choose_model(table: Columns) -> None:
 
 def choose_weight(table: Columns) -> None:
     """A column named as a weight, unless it varies within units, as a load or a loss's would."""
-    if not table.choose(_WEIGHT):
-        table.remarks += [
-            note("weight_not_used", column=x.name) for x in table.best(WEIGHT_OF_ROW)[:1]
-        ]
+    if not table.choose(_WEIGHT) and (varying := table.best(WEIGHT_OF_ROW)):
+        table.remarks.append(note("weight_not_used", column=varying[0].name))

@@ -167,6 +167,14 @@ class Sheet(Remarked):
             return seconds / dates.seconds_in(time_unit)
         return self.clock.count(seconds, time_unit)
 
+    def with_counted(self, names: Iterable[str], time_unit: str | None) -> "Sheet":
+        """The sheet, with these columns of durations as plain numbers of the time unit."""
+        counted = [
+            pl.Series(name, self.times(name, time_unit, missing=True), nan_to_null=True)
+            for name in names
+        ]
+        return dataclasses.replace(self, frame=self.frame.with_columns(counted))
+
     def on_clock_of(
         self, names: Sequence[str], unit: Sequence[str], time_unit: str | None
     ) -> "Sheet":
