@@ -156,3 +156,9 @@ def test_a_few_failures_at_age_zero_are_left_out_and_many_refused():
     assert remark(rw.fit_lives(CASES / "zero_age.csv"), "failures_at_age_zero")["row"] == 2
     with refused("life_not_positive"):
         rw.fit_lives({"time": [0, 0, 0, 4, 9]})
+
+
+@pytest.mark.parametrize("spelling", ["wear", "Wear.", "\uff37\uff45\uff41\uff52"])
+def test_one_mode_in_two_spellings(spelling):
+    rows = {"km": [5, 9, 12, 20, 22, 31, 40], "cause": ["Wear", "Seal"] * 3 + [spelling]}
+    assert {x.name: x.failures for x in rw.fit_lives(rows).modes} == {"Wear": 4, "Seal": 3}

@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 import rulworth as rw
+from rulworth.io.readings import read_readings
 from rulworth.io.roles import Columns, Role, heading
 from rulworth.io.tables.read import read_table
 from tests.io.samples import COSTS, FIXTURES
@@ -141,3 +142,14 @@ def test_the_command_in_a_question_is_quoted_for_a_shell(cli, tmp_path):
     assert (
         cli.json(*way)["results"][0]["mae"] == CLEAN.select((PREDICTION - TRUE).abs()).mean().item()
     )
+
+
+@pytest.mark.parametrize("name", ["rul_pred", "true_rul", "cost", "downtime"])
+def test_the_only_column_left_is_not_thereby_a_reading(name):
+    with refused("no_column"):
+        read_readings(CLEAN.select("unit", "time", PREDICTION.alias(name)), cracks=False)
+
+
+def test_a_weight_is_found_for_units_that_have_no_column():
+    rows = CLEAN.with_columns(weight=pl.col("unit").cast(int))
+    assert read(rows.drop("unit")).weight.tolist() == [1, 2, 3, 4]

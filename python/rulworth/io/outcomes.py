@@ -45,10 +45,10 @@ class ColumnLabels(NamedTuple):
 
 
 def labels_of(sheet: Sheet, name: str) -> ColumnLabels:
-    """A column's labels, with a blank as "". Those that differ only in case are one."""
+    """A column's labels, with a blank as "". "Wear", "wear" and "Wear." are one."""
     codes = numbered(sheet.frame[name])
     written = as_labels(sheet.frame[name].gather(firsts(codes)))
-    alike = numbered(written.str.to_lowercase())
+    alike = numbered(written.str.normalize("NFKC").str.to_lowercase().str.strip_suffix("."))
     return ColumnLabels(written.gather(firsts(alike)).to_list(), alike[codes])
 
 

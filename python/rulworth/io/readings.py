@@ -15,7 +15,7 @@ from rulworth._validate import LARGEST
 from rulworth.domain.remark import Remark, Remarked, note
 from rulworth.io import vocabulary as v
 from rulworth.io.columns import Column, columns_used
-from rulworth.io.roles import Candidate, Columns, Role, any_heading, exactly, heading
+from rulworth.io.roles import Candidate, Columns, Role, exactly, heading
 from rulworth.io.tables.dates import unit_named
 from rulworth.io.tables.read import Sheet, Source, read_table
 from rulworth.io.time_units import unit_in_heading
@@ -69,7 +69,7 @@ _VALUE, _LENGTH = (
             exactly(name),
             *(heading(x, but=_NOT_LENGTH) for x in (v.LENGTH, _WEAK_LENGTH, _WEAR)),
         ],
-        hints=[any_heading],
+        hints=[lambda column: not column.has(v.RUL | v.PREDICTED)],
         fits=lambda column: column.kind in ("number", "empty"),
         borne_out=is_a_signal,
     )

@@ -99,3 +99,9 @@ def test_due_advises_only_flags_that_it_has(cli, tmp_path, text):
     run = cli("due", tmp_path / "t.csv", "--rule", RULE)
     advised = {flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", run.err)}
     assert run.status in (0, 2) and advised <= set(flags_of(app["due"]))
+
+
+def test_a_unit_that_is_never_predicted_to_fail_has_no_due_date(cli, tmp_path):
+    (tmp_path / "t.csv").write_text("unit,date,predicted_rul\nA,2024-01-01,inf\nB,2024-01-01,30\n")
+    units = cli.json("due", tmp_path / "t.csv", "--rule", RULE)["units"]
+    assert [(x["due_in"], x["due_date"]) for x in units] == [(6, "2024-01-07"), (None, None)]

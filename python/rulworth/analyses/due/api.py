@@ -141,7 +141,8 @@ def _due_in(margin: Floats, rule: SavedRule) -> Floats:
     With no summary to say so, a RUL is taken at its word.
     """
     if rule.summary is None:
-        return margin * np.nan if rule.alarm_when else margin - rule.threshold
+        counts_down = np.isfinite(margin) & (rule.alarm_when is None)
+        return np.where(counts_down, margin - rule.threshold, np.nan)
     margins, times = np.array([rule.summary.margins, rule.summary.due_in])
     finite = np.isfinite(margins)
     if not finite.any():

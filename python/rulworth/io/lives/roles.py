@@ -52,7 +52,7 @@ def _may_be_age(column: Candidate) -> bool:
 def _stands_alone(column: Candidate) -> bool | None:
     """Whether a column with no telling name is the ages: it must be the only numbers left."""
     table = column.table
-    if column.has(LABEL | v.OTHER_QUANTITY - v.SHARE) or _is_headed_by_data(column):
+    if column.has(LABEL | v.OTHER_QUANTITY - v.SHARE | {"weight"}) or _is_headed_by_data(column):
         return False
     if len(table.every) == 1:
         return True

@@ -20,7 +20,7 @@ from rulworth.io.predictions.histories import Histories
 from rulworth.io.predictions.roles import Roles, named_columns
 from rulworth.io.predictions.rul_columns import TRUE
 from rulworth.io.predictions.score_columns import SCORE, ScoreColumn
-from rulworth.io.predictions.unit_columns import UNIT, WEIGHT_OF_ROW, choose_model
+from rulworth.io.predictions.unit_columns import UNIT, WEIGHT, choose_model
 from rulworth.io.predictions.unnamed_units import row_for_row
 from rulworth.io.roles import Candidate, Columns, Role, heading
 from rulworth.io.tables.sheet import Sheet
@@ -64,7 +64,7 @@ def read_decisions(sheet: Sheet, choices: Choices, *, by_row: bool) -> Predictio
     if repeated and not by_row:
         return None
     outcome = table.require(_OUTCOME)
-    table.choose(WEIGHT_OF_ROW)
+    table.choose(WEIGHT)
     failed, said = _failed(outcome)
     no_cost = note("outcomes_by_row", table=sheet.label, column=outcome.name) if repeated else None
     no_cost = no_cost or _one_machine(table, failed)

@@ -27,6 +27,7 @@ from rulworth.io.predictions.joining import WAYS, joined_rows
 from rulworth.io.predictions.replacements import without_earlier_parts
 from rulworth.io.predictions.roles import Roles, find_roles
 from rulworth.io.predictions.rul_columns import no_truth
+from rulworth.io.predictions.unit_columns import choose_weight
 from rulworth.io.roles import several
 from rulworth.io.tables.dates import length_of
 from rulworth.io.tables.precision import on_decimals
@@ -203,6 +204,7 @@ def _from_sheet(sheet: Sheet, choices: Choices) -> Predictions:
     if no_cost and not roles.unit and truth is not None:
         history = unrelated_rows(rows, roles, truth)
     else:
+        roles = dataclasses.replace(roles, weight=choose_weight(roles.table, rows))
         history = histories(rows, roles, choices, time, truth)
     history = dataclasses.replace(history, no_cost=history.no_cost or no_cost)
     remarks = list(sheet.remarks)

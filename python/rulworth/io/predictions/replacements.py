@@ -46,13 +46,16 @@ def _before_last_restart(unit: Ints, age: Floats, date: Floats | None) -> Bools:
 
     With no dates, the order of the rows tells, if it is plainly that of time, either way.
     """
+    earlier = np.zeros(len(age), bool)
+    same_unit, later_unit = unit[1:] == unit[:-1], unit[1:] > unit[:-1]
+    if date is None and (later_unit | (same_unit & (age[1:] >= age[:-1]))).all():
+        return earlier
     order = np.argsort(unit, kind="stable") if date is None else np.lexsort((age, date, unit))
     within, steps = np.diff(unit[order]) == 0, np.diff(age[order])
     if date is None and np.sum(steps[within] < 0) > np.sum(steps[within] > 0):
         order, within, steps = order[::-1], within[::-1], -steps[::-1]
     falls = within & (steps < 0)
     restarts = falls & (2 * age[order][1:] <= age[order][:-1])
-    earlier = np.zeros(len(age), bool)
     if not restarts.any():
         return earlier
     if date is None and _may_be_shuffled(unit, age, within, falls, restarts):

@@ -13,7 +13,7 @@ from rulworth.io.predictions.forecast_columns import ForecastColumns, find_forec
 from rulworth.io.predictions.rul_columns import TRUE
 from rulworth.io.predictions.sample_columns import SampleColumns
 from rulworth.io.predictions.score_columns import is_named_as_score
-from rulworth.io.predictions.unit_columns import UNIT, choose_model, choose_weight
+from rulworth.io.predictions.unit_columns import UNIT, choose_model
 from rulworth.io.roles import Candidate, Columns
 from rulworth.io.tables.sheet import Sheet
 
@@ -98,7 +98,6 @@ def find_roles(sheet: Sheet, choices: Choices) -> Roles:
     time = table.choose(clocks.TIME)
     table.choose(UNIT)
     choose_model(table)
-    choose_weight(table)
     for role in (status.STATUS, status.REMOVED, clocks.ENTRY):
         table.choose(role)
     if not choices.in_service:

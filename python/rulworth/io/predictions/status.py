@@ -12,7 +12,6 @@ from rulworth.io import vocabulary as v
 from rulworth.io.endings import ending_of
 from rulworth.io.outcomes import labels_of, looks_like_outcomes, read_outcomes
 from rulworth.io.predictions.rows import Rows
-from rulworth.io.predictions.unit_columns import describes_units
 from rulworth.io.roles import Candidate, Columns, Role, heading
 from rulworth.io.tables.sheet import Sheet
 from rulworth.io.vocabulary import Header
@@ -85,6 +84,13 @@ REMOVED = Role(
 )
 
 
+def _describes_units(column: Candidate) -> bool:
+    """Whether most units have one value in a column. In the others, a cell was mistyped."""
+    unit = [each.name for each in column.table.all_of("unit")]
+    rows = column.table.sheet.take(column.cells.is_not_null().to_numpy())
+    return rows.distinct([*unit, column.name]) < 1.5 * rows.distinct(unit)
+
+
 def doubt_status(table: Columns) -> None:
     """A `status` that describes units in unknown words is never passed over quietly.
 
@@ -92,7 +98,7 @@ def doubt_status(table: Columns) -> None:
     """
     if table.get("status") or not any(each.repeats for each in table.all_of("unit")):
         return
-    doubtful = [x for x in table.free if _says_status(x) and x.distinct > 1 and describes_units(x)]
+    doubtful = [x for x in table.free if _says_status(x) and x.distinct > 1 and _describes_units(x)]
     if doubtful and _mention(labels_of(table.sheet, doubtful[0].name).names, v.FAILED):
         table.give("status", doubtful[0])
     elif doubtful:

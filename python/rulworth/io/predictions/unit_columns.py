@@ -6,6 +6,7 @@ import numpy as np
 
 from rulworth.domain.remark import note
 from rulworth.io import vocabulary as v
+from rulworth.io.predictions.rows import Rows
 from rulworth.io.roles import Candidate, Columns, Role, any_heading, exactly, heading, steps_within
 
 _AS_WRITTEN = ("model", "unit", "time", "true_rul")
@@ -99,22 +100,7 @@ _MODEL = Role(
 )
 
 
-def describes_units(column: Candidate) -> bool:
-    """Whether most units have one value in a column. In the others, a cell was mistyped."""
-    unit = [each.name for each in column.table.all_of("unit")]
-    rows = column.table.sheet.take(column.cells.is_not_null().to_numpy())
-    if not (unit and len(rows)):
-        return False
-    return rows.distinct([*unit, column.name]) < 1.5 * rows.distinct(unit)
-
-
-_WEIGHT = Role(
-    name="weight",
-    headings=[_says_weight],
-    fits=lambda column: column.is_number and describes_units(column),
-    asks=False,
-)
-WEIGHT_OF_ROW = Role(name="weight", headings=[_says_weight], fits=lambda x: x.is_number, asks=False)
+WEIGHT = Role(name="weight", headings=[_says_weight], fits=lambda x: x.is_number, asks=False)
 
 
 def choose_model(table: Columns) -> None:
@@ -124,7 +110,14 @@ def choose_model(table: Columns) -> None:
         table.remarks += [note("model_is_make", column=name) for name in makes[:1]]
 
 
-def choose_weight(table: Columns) -> None:
-    """A column named as a weight, unless it varies within units, as a load or a loss's would."""
-    if not table.choose(_WEIGHT) and (varying := table.best(WEIGHT_OF_ROW)):
-        table.remarks.append(note("weight_not_used", column=varying[0].name))
+def choose_weight(table: Columns, rows: Rows) -> str | None:
+    """A column named as a weight, unless it varies within most units, as a load would."""
+    if not (named := table.best(WEIGHT)):
+        return None
+    for column in named:
+        values = rows.sort(column.values)
+        if table.get("weight") or np.mean(rows.lowest(values) < rows.highest(values)) < 0.5:
+            table.give("weight", column)
+            return column.name
+    table.remarks.append(note("weight_not_used", column=named[0].name))
+    return None
