@@ -6,8 +6,6 @@ import re
 import sys
 from pathlib import Path
 
-from rulworth._errors import refusal
-
 _THREADS = Path("/proc/self/task")
 _parent_has_pool = False
 _pool_is_dead = False
@@ -16,6 +14,8 @@ _pool_is_dead = False
 def check() -> None:
     """Refuse to use polars where it would hang."""
     if _pool_is_dead:
+        from rulworth._errors import refusal  # here, since `import rulworth` loads this module
+
         raise refusal("forked_child")
 
 
