@@ -102,7 +102,7 @@ class ModelPredictions(Record):
     @functools.cached_property
     def row_spacing(self) -> float:
         """The median time between a unit's rows, less any rounding error; 0 for a snapshot."""
-        gaps = self._gaps()
+        gaps = self.row_gaps()
         if not len(gaps) or gaps.min() == gaps.max():
             return float(gaps.max(initial=0))
         median = float(np.median(gaps, overwrite_input=True))
@@ -126,12 +126,12 @@ class ModelPredictions(Record):
         silences = (self.life - self.last_row_time)[~self.censored]
         expected = self._overdue_share * len(silences)
         explained = np.sum(silences > self.row_spacing) <= 1.1 * expected + 3 * np.sqrt(expected)
-        return float(self._gaps().max()) if self.is_uneven and explained else self.row_spacing
+        return float(self.row_gaps().max()) if self.is_uneven and explained else self.row_spacing
 
     @functools.cached_property
     def _overdue_share(self) -> float:
         """The share of the time in which the latest row is older than the row spacing."""
-        gaps = self._gaps()
+        gaps = self.row_gaps()
         if gaps.max(initial=0) <= self.row_spacing:
             return 0.0
         weight = 1 / np.maximum(1 - gaps / self.least_life.mean(), 0.5)  # a long gap seldom fits
@@ -139,7 +139,8 @@ class ModelPredictions(Record):
             np.sum(weight * np.maximum(gaps - self.row_spacing, 0)) / np.sum(weight * gaps)
         )
 
-    def _gaps(self) -> Floats:
+    def row_gaps(self) -> Floats:
+        """The time from each row to the next of the same unit."""
         within_unit = np.ones(len(self.time) + 1, bool)
         within_unit[self.offsets] = False
         return np.diff(self.time)[within_unit[1:-1]]

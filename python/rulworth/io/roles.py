@@ -79,6 +79,11 @@ class Candidate(Header):
     def distinct(self) -> int:
         return self.table.sheet.distinct([self.name])
 
+    @property
+    def distinct_filled(self) -> int:
+        """`distinct`, with a blank counted as no value."""
+        return self.distinct - self.cells.has_nulls()
+
     @functools.cached_property
     def codes(self) -> Ints:
         """Each row's place among the column's distinct cells."""
@@ -164,10 +169,13 @@ class Role:
         rank = next((place for place, matches in ways if matches(column)), None)
         if rank is None or not self.fits(column):
             return None
-        return None if self.is_hint(rank) and self.borne_out(column) is False else rank
+        is_hint = rank >= len(self.headings)
+        return None if is_hint and self.borne_out(column) is False else rank
 
-    def is_hint(self, rank: int | None) -> bool:
-        return rank is not None and rank >= len(self.headings)
+    def is_guess(self, column: Candidate) -> bool:
+        """Whether neither the heading of a column with a `rank`, nor its values, show the role."""
+        is_named = any(matches(column) for matches in self.headings)
+        return not is_named and self.borne_out(column) is None
 
 
 class Columns:
@@ -181,7 +189,7 @@ class Columns:
     ) -> None:
         """`settings` has the columns that the user named, by role."""
         self.sheet, self.time_unit = sheet, time_unit
-        self.sampled = sheet.take_rows(np.arange(0, len(sheet), len(sheet) // _SAMPLED_ROWS + 1))
+        self.sampled = sheet.thinned(_SAMPLED_ROWS)
         self.every = {name: Candidate(name, self) for name in sheet.names}
         self.remarks: list[Remark] = []
         self._given = {
@@ -204,6 +212,10 @@ class Columns:
     def get(self, role: str) -> Candidate | None:
         """The column that has a role, if one has."""
         return next(iter(self.all_of(role)), None)
+
+    def names_of(self, role: str) -> tuple[str, ...]:
+        """The names of the columns that have a role."""
+        return tuple(column.name for column in self.all_of(role))
 
     def names(self, roles: Iterable[str]) -> dict[str, str]:
         """The name of the column of each of these roles that is filled."""
@@ -260,7 +272,7 @@ class Columns:
 
     def _award(self, role: Role, columns: list[Candidate]) -> list[Candidate]:
         for column in [] if self.all_of(role.name) else columns:
-            if role.is_hint(role.rank(column)) and role.borne_out(column) is None:
+            if role.is_guess(column):
                 self.remarks.append(guessed(role.name, column.name))
         self.give(role.name, *columns)
         return columns
@@ -276,13 +288,6 @@ def several(columns: Column | Sequence[Column] | None) -> tuple[Column, ...]:
     if columns is None:
         return ()
     return tuple(columns) if isinstance(columns, list | tuple) else (columns,)  # type: ignore[return-value]
-
-
-def steps_within(unit: Candidate | None, values: Floats, by: Floats | None = None) -> Floats:
-    """The changes from each row of a unit to its next: in the file, or in the order of `by`."""
-    codes = np.zeros(len(values), np.int64) if unit is None else unit.codes
-    order = np.argsort(codes, kind="stable") if by is None else np.lexsort((by, codes))
-    return np.asarray(np.diff(values[order])[np.diff(codes[order]) == 0])
 
 
 def correlation(values: Floats, others: Floats) -> float:

@@ -129,7 +129,7 @@ def _is_split(model: ModelPredictions, index: np.ndarray) -> bool:
     order leaves one unit that alone starts late, or alone stops early. A pandas index that runs
     on unbroken shows that no shuffle took place.
     """
-    steps = np.diff(model.time)[np.diff(model.per_row(np.arange(model.unit_count))) == 0]
+    steps = model.row_gaps()
     if len(steps) < 10:
         return False
     gaps = steps / steps.min()

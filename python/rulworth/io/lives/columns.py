@@ -9,8 +9,9 @@ from rulworth._errors import InputError, asking, refusal
 from rulworth.io import vocabulary as v
 from rulworth.io.columns import Column, no_column
 from rulworth.io.lives import roles
-from rulworth.io.roles import Candidate, Columns, correlation, steps_within, ways
+from rulworth.io.roles import Candidate, Columns, correlation, ways
 from rulworth.io.tables.dates import DAY, length_of
+from rulworth.io.tables.grouping import steps_within
 from rulworth.io.tables.sheet import Sheet
 from rulworth.io.time_units import unit_in_heading
 
@@ -131,7 +132,7 @@ def _log(table: Columns) -> tuple[Candidate, Candidate] | None:
     dates, units = table.best(roles.EVENT_DATE), table.best(roles.LOG_UNIT)
     if not (dates and units):
         return None
-    gaps = steps_within(units[0], dates[0].values, by=dates[0].values)
+    gaps = steps_within(units[0].codes, dates[0].values, by=dates[0].values)
     is_even = len(gaps) > 3 and np.mean(np.abs(gaps / (np.median(gaps) or 1) - 1) < 0.1) > 0.7
     return None if is_even and not table.get("failed") else (dates[0], units[0])
 
@@ -201,7 +202,7 @@ def _doubt_stays(table: Columns) -> None:
         return
     unit, as_lives = units[0], {"start_column": start.name, "end_column": end.name}
     about = {"table": table.sheet.label, "start": start.name, "end": end.name, "unit": unit.name}
-    gaps = steps_within(unit, start.values, by=start.values)
+    gaps = steps_within(unit.codes, start.values, by=start.values)
     gaps, lengths = gaps[gaps > 0], end.values - start.values
     is_brief = len(gaps) > 2 and np.mean(lengths < _BRIEF * np.median(gaps)) > 0.5
     if is_brief and start.has({"start", "started", "begin", "from"}):

@@ -24,7 +24,7 @@ def read_dated_log(
     (date,), (asset,) = table.all_of("time"), table.all_of("unit")
     parts = [x for x in table.free if x.has(v.PART) and x.only(v.PART | v.ID)]
     table.give("unit", asset, *(x for x in parts if not x.is_fixed_by([asset])))
-    names = [column.name for column in table.all_of("unit")]
+    names = table.names_of("unit")
     sheet = table.sheet.on_clock_of([date.name], names, time_unit)
     (unit, labels), time = sheet.groups(names), sheet.times(date.name, time_unit)
     now = end_of_record(sheet, as_of, time, time_unit)

@@ -12,6 +12,7 @@ from rulworth.io.lives.columns import two_ages
 from rulworth.io.lives.roles import LABEL
 from rulworth.io.outcomes import labels_of
 from rulworth.io.roles import Candidate, Columns
+from rulworth.io.tables.grouping import steps_within
 
 _CHANCE = 0.05
 _METER = v.word_set("meter odometer cumulative cum")
@@ -70,9 +71,8 @@ class UnitLogs:
 
     def rises(self) -> bool:
         """Whether the ages rise within each unit, as do those of readings or of repairs."""
-        order = np.argsort(self._unit, kind="stable")
-        steps = np.diff(self._records.lower[order])[np.diff(self._unit[order]) == 0]
-        return bool(3 * len(steps) >= len(order) and (steps >= 0).all() and steps.any())
+        steps = steps_within(self._unit, self._records.lower)
+        return bool(3 * len(steps) >= len(self._unit) and (steps >= 0).all() and steps.any())
 
     def log(self) -> RepairLog:
         """The rows read as a log. A count is then of events at one age."""
@@ -101,9 +101,10 @@ def find_log(table: Columns, records: Record) -> tuple[RepairLog | None, list[Re
         return None, []
     if unit := table.get("unit"):
         logs = UnitLogs(labels_of(sheet, unit.name).codes, records)
-        if logs.ends_too_early().any() and (previous := table.get("previous")):
+        early = logs.ends_too_early()
+        if early.any() and (previous := table.get("previous")):
             raise two_ages(previous, time)
-        sheet.refuse_where(logs.ends_too_early() & unit.repeats, time.name, "log_ends_early")
+        sheet.refuse_where(early & unit.repeats, time.name, "log_ends_early")
         return logs.log() if unit.repeats else None, []
     remarks = []
     for column in sorted((x for x in table.free if x.repeats), key=lambda x: not x.has(LABEL)):

@@ -59,7 +59,7 @@ def read_decisions(sheet: Sheet, choices: Choices, *, by_row: bool) -> Predictio
         return None
     table.choose(UNIT)
     choose_model(table)
-    unit, model = ([x.name for x in table.all_of(role)] for role in ("unit", "model"))
+    unit, model = table.names_of("unit"), table.names_of("model")
     repeated = bool(unit) and sheet.distinct([*unit, *model]) < len(sheet)
     if repeated and not by_row:
         return None
@@ -69,7 +69,7 @@ def read_decisions(sheet: Sheet, choices: Choices, *, by_row: bool) -> Predictio
     no_cost = note("outcomes_by_row", table=sheet.label, column=outcome.name) if repeated else None
     no_cost = no_cost or _one_machine(table, failed)
     filled = [role for role in ("unit", "score", "outcome", "weight", "model") if table.get(role)]
-    used = {x: " and ".join(each.name for each in table.all_of(x)) for x in filled}
+    used = {role: " and ".join(table.names_of(role)) for role in filled}
     remarks = [*columns_used(sheet, used), *table.remarks, *said, *filter(None, [no_cost])]
     rows = row_for_row(sheet, model)
     if unit:
@@ -79,7 +79,7 @@ def read_decisions(sheet: Sheet, choices: Choices, *, by_row: bool) -> Predictio
     record = Record.of_ages(failed.astype(np.float64), failed, weight=rows.sort(_weights(table)))
     history = Histories(time=age, true_rul=age + np.nan, record=record, no_cost=no_cost)
     forecasts = {score.name: ScoreColumn(choices.alarm_when) for score in scores}
-    roles = Roles(table=table, predicted=forecasts, unit=tuple(unit), model=tuple(model))
+    roles = Roles(table=table, predicted=forecasts, unit=unit, model=model)
     models = []
     for each, said in assemble(rows, roles, history, choices):
         models.append(each.take(np.diff(each.offsets) > 0))

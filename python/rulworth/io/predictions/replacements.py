@@ -9,6 +9,7 @@ from rulworth.domain.remark import warning
 from rulworth.io import vocabulary as v
 from rulworth.io.predictions.choices import Choices
 from rulworth.io.predictions.roles import Roles
+from rulworth.io.tables.grouping import steps_within
 from rulworth.io.tables.sheet import Sheet
 
 _OF_A_DATE = v.word_set("minute hour day week month year")
@@ -68,7 +69,6 @@ def _before_last_restart(unit: Ints, age: Floats, date: Floats | None) -> Bools:
 
 def _may_be_shuffled(unit: Ints, age: Floats, within: Bools, falls: Bools, restarts: Bools) -> bool:
     """Whether falls are too many to be replacements, or sorting leaves every row evenly spaced."""
-    order = np.lexsort((age, unit))
-    steps = np.diff(age[order])[np.diff(unit[order]) == 0]
+    steps = steps_within(unit, age, by=age)
     is_even = steps.min() > 0 and np.allclose(steps, steps[0])
     return bool(is_even or 3 * falls.sum() > within.sum() or 2 * restarts.sum() <= falls.sum())

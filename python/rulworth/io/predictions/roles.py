@@ -104,7 +104,7 @@ def find_roles(sheet: Sheet, choices: Choices) -> Roles:
         status.doubt_status(table)
     if time and time.holds_dates:
         table.choose(clocks.INSTALLED)
-    unit, model = (tuple(x.name for x in table.all_of(role)) for role in ("unit", "model"))
+    unit, model = table.names_of("unit"), table.names_of("model")
     return Roles(table=table, predicted=predicted, unit=unit, model=model, **table.names(_SINGLE))
 
 

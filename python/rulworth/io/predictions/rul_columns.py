@@ -12,7 +12,8 @@ from rulworth.io.columns import no_column
 from rulworth.io.predictions.clocks import is_clock
 from rulworth.io.predictions.uncertainty import states_uncertainty, uncertainty_of
 from rulworth.io.predictions.unit_columns import UNIT
-from rulworth.io.roles import Candidate, Columns, Role, correlation, steps_within, ways
+from rulworth.io.roles import Candidate, Columns, Role, correlation, ways
+from rulworth.io.tables.grouping import steps_within
 
 _MOST_COMPARED = 20
 _OTHER_UNIT = 5
@@ -57,7 +58,8 @@ def _is_raw_truth(column: Candidate) -> bool:
 
 def _counts_down(column: Candidate) -> bool:
     """Whether a column mostly falls by one step from row to row of a unit, as no wear does."""
-    fall = -steps_within(next(iter(column.table.best(UNIT)), None), column.values)
+    ids = column.table.best(UNIT)
+    fall = -steps_within(ids[0].codes, column.values) if ids else -np.diff(column.values)
     fall = fall[np.abs(fall) > 0]
     step = np.median(fall) if len(fall) > 2 else 0
     return bool(step > 0 and np.isclose(fall, step, rtol=1e-3, atol=0).mean() > 0.5)
@@ -114,7 +116,7 @@ def _falls_like_a_rul(column: Candidate) -> bool | None:
     clocks, ids = [x for x in table.every.values() if is_clock(x)], table.best(UNIT)
     paces = []
     for time in (table.times(clock) for clock in clocks if ids):
-        passed, fallen = (steps_within(ids[0], x, by=time) for x in (time, -column.values))
+        passed, fallen = (steps_within(ids[0].codes, x, by=time) for x in (time, -column.values))
         if np.sum(passed > 0) > 4:
             paces.append(np.nansum(fallen) / np.nansum(passed))
     return any(pace > 1 / _OTHER_UNIT for pace in paces) if paces else None

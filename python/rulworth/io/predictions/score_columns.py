@@ -68,7 +68,7 @@ SCORE = Role(
     name="score",
     headings=[_is_chance_of_no_failure, is_named_as_score],
     fits=lambda column: column.is_number,
-    merits=lambda column, rivals: [column.cells.drop_nulls().n_unique() > 2],
+    merits=lambda column, rivals: [column.distinct_filled > 2],
 )
 
 

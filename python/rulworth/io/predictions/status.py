@@ -60,12 +60,12 @@ def _spells_outcomes(column: Candidate) -> bool:
 def _tells_how_units_ended(column: Candidate) -> bool:
     if _spells_outcomes(column) or column.is_named("failed"):
         return column.kind != "empty"
-    return _says_failed(column) and 0 < column.cells.drop_nulls().n_unique() <= 2
+    return _says_failed(column) and 0 < column.distinct_filled <= 2
 
 
 def _merits_as_status(column: Candidate, rivals: Sequence[Candidate]) -> list[float]:
     tells_more = _spells_outcomes(column) and any(map(ending_of, column.labels))
-    is_flag = _says_failed(column) and column.cells.drop_nulls().n_unique() <= 2
+    is_flag = _says_failed(column) and column.distinct_filled <= 2
     return [tells_more, column.is_named("failed"), is_flag, bool(_says_status(column))]
 
 
@@ -86,7 +86,7 @@ REMOVED = Role(
 
 def _describes_units(column: Candidate) -> bool:
     """Whether most units have one value in a column. In the others, a cell was mistyped."""
-    unit = [each.name for each in column.table.all_of("unit")]
+    unit = column.table.names_of("unit")
     rows = column.table.sheet.take(column.cells.is_not_null().to_numpy())
     return rows.distinct([*unit, column.name]) < 1.5 * rows.distinct(unit)
 

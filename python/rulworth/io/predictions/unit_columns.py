@@ -7,7 +7,8 @@ import numpy as np
 from rulworth.domain.remark import note
 from rulworth.io import vocabulary as v
 from rulworth.io.predictions.rows import Rows
-from rulworth.io.roles import Candidate, Columns, Role, any_heading, exactly, heading, steps_within
+from rulworth.io.roles import Candidate, Columns, Role, any_heading, exactly, heading
+from rulworth.io.tables.grouping import steps_within
 
 _AS_WRITTEN = ("model", "unit", "time", "true_rul")
 """How a file that we wrote begins, whose `model` is always the predictor."""
@@ -29,12 +30,12 @@ def _repeated_rows(column: Candidate) -> float:
     if true is None or column.cells.has_nulls():
         return np.inf
     if time is None:
-        return np.inf if (steps_within(column, true.values) > 0).any() else 0
+        return np.inf if (steps_within(column.codes, true.values) > 0).any() else 0
     age, left = table.times(time), true.values
     life = np.where((left > 0) & (left < np.fmax.reduce(left)), age + left, np.nan)
-    if (steps_within(column, life, by=life) > 1e-3 * np.fmax.reduce(life)).any():
+    if (steps_within(column.codes, life, by=life) > 1e-3 * np.fmax.reduce(life)).any():
         return np.inf
-    return int((steps_within(column, age, by=age) == 0).sum())
+    return int((steps_within(column.codes, age, by=age) == 0).sum())
 
 
 def _merits_as_unit(column: Candidate, rivals: Sequence[Candidate]) -> list[float]:

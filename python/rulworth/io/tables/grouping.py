@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from rulworth._types import Ints
+from rulworth._types import Floats, Ints
 
 _FEW = 200_000
 """Up to this many values, it pays to see first whether all differ."""
@@ -45,6 +45,12 @@ def firsts(codes: Ints) -> Ints:
     """Where each of the codes from `numbered` first appears."""
     highest = np.maximum.accumulate(codes)
     return np.searchsorted(highest, np.arange(highest[-1] + 1))
+
+
+def steps_within(unit: Ints, values: Floats, by: Floats | None = None) -> Floats:
+    """The changes from each row of a unit to its next: in the file, or in the order of `by`."""
+    order = np.argsort(unit, kind="stable") if by is None else np.lexsort((by, unit))
+    return np.asarray(np.diff(values[order])[np.diff(unit[order]) == 0])
 
 
 def merged(row_sets: Sequence[Ints], rows: int) -> Ints:

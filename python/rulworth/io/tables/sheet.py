@@ -72,6 +72,10 @@ class Sheet(Remarked):
         numbers = self.first_row + rows if self.row_numbers is None else self.row_numbers[rows]
         return dataclasses.replace(self, frame=self.frame[rows], row_numbers=numbers)
 
+    def thinned(self, most: int) -> "Sheet":
+        """At most so many rows, at even steps."""
+        return self.take_rows(np.arange(0, len(self), len(self) // most + 1))
+
     def refusal(self, name: str, index: int, code: str, /, **values: object) -> InputError:
         """The refusal of one cell. The code's message follows "Row 7 of x.csv has 'a' in ...,"."""
         value = self.frame[name][int(index)]
@@ -184,7 +188,7 @@ class Sheet(Remarked):
         """
         if not all(map(self.holds_dates, names)):
             return self
-        some = self.take_rows(np.arange(0, len(self), len(self) // _SAMPLE + 1))
+        some = self.thinned(_SAMPLE)
         zoned = any(np.nan_to_num(some._dates(x, strict=False).offset).any() for x in names)
         if not (zoned or counts_months(time_unit)):
             return self
