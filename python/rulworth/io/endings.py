@@ -68,7 +68,7 @@ def meaning(label: str) -> Meaning:
         return "end" if its & _END else "running"
     if its & v.FAULTY or (spelled.startswith("lost ") and not its <= _REMOVAL | {"lost"}):
         return "mode"
-    if its & _CALENDAR and not its & _REMOVAL:
+    if its & _CALENDAR and "condition" not in its:
         return "scheduled"
     if its <= _REPAIR:
         return "replaced"

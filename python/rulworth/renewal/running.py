@@ -39,10 +39,16 @@ def _to_the_end_of_the_study(model: ModelPredictions) -> Floats:
     """Age the units that were running when the study ended to its last failure.
 
     The study is taken to have ended if two or more running units were not yet due another row.
+    A failure after all their rows shows that units are not replaced at a row. So the younger ones
+    that were replaced get half the time to their next.
     """
     due = model.last_seen + model.row_spacing * (1 - ROUNDING)
     stopped = model.censored & (model.last_seen == model.last_row_time)
     stopped &= due > model.last_seen.max()
     if stopped.sum() < 2:
         return model.last_seen
-    return np.where(stopped, np.maximum(model.last_seen, np.nanmax(model.life)), model.last_seen)
+    last_failure, age = np.nanmax(model.life), model.last_seen
+    if last_failure > age[stopped].max():
+        at_a_row = model.replaced & (age == model.last_row_time)
+        age = np.where(at_a_row, np.minimum(age + model.row_spacing / 2, last_failure), age)
+    return np.where(stopped, np.maximum(age, last_failure), age)
