@@ -118,6 +118,11 @@ class Record:
     def has_late_entry(self) -> bool:
         return bool(self.entry.any())
 
+    @property
+    def has_partial_lives(self) -> bool:
+        """Whether lives must be pieced together by a product limit, from units seen for a while."""
+        return not self.is_window and bool(self.censored.any() or self.has_late_entry)
+
     @functools.cached_property
     def life(self) -> Floats:
         """The age at failure, as seen or as estimated; NaN where it is neither."""

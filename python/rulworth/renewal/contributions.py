@@ -22,7 +22,8 @@ Measure: TypeAlias = Callable[[Renewals], Floats]
 """Rows of figures with a column for each renewal, such as `Settings.ledger` gives."""
 
 _STRATA, _FEW_STRATA, _MANY_UNITS = 32, 8, 1000
-_NUDGE = 1e-4
+_NUDGE, _NUDGE_WITH_TAIL = 1e-4, 0.03
+"""The second is large enough to step over the kinks that a fitted tail leaves in an estimate."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -77,11 +78,12 @@ class Contributions:
                 by_unit = means[:, None] + (by_unit - means[:, None]) * pull
         else:
             by_unit, failed = np.empty((len(means), len(removal))), replay.life <= removal
+            nudge = _NUDGE_WITH_TAIL if renewals.extrapolated else _NUDGE
             for like in _strata(replay, removal, failed):
                 count = replay.count.copy()
-                count[like] *= 1 + _NUDGE
+                count[like] *= 1 + nudge
                 nudged = policy(replace(replay, count=count))
-                added_share = _NUDGE * replay.count[like].sum() / count.sum()
+                added_share = nudge * replay.count[like].sum() / count.sum()
                 change = nudged.mean(measure(nudged)) - means
                 by_unit[:, like] = (means + change / added_share)[:, None]
             by_unit += (means - np.average(by_unit, axis=1, weights=replay.count))[:, None]
@@ -118,7 +120,8 @@ def _next_unit(renewals: Renewals) -> Renewals:
 def _strata(replay: Replay, removal: Floats, failed: Bools) -> list[Ints]:
     """Units that end in the same way at nearly the same age; a few units stay one by one."""
     removed = (removal <= replay.least_life) & ~failed
-    fate = np.select([removed, failed, replay.censored], [0, 1, 2], default=3)  # 3: cut short
+    fates = removed & ~replay.censored, removed, failed, replay.censored
+    fate = np.select(fates, range(len(fates)), default=len(fates))  # the last is cut short
     is_heavy = replay.weight > replay.weight.min()
     end = np.fmin(removal, replay.least_life)
     rows = np.lexsort((end, fate, is_heavy))

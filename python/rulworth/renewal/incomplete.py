@@ -19,7 +19,6 @@ from rulworth.renewal.renewals import Renewals
 from rulworth.renewal.sums import from_here_on, totals
 from rulworth.renewal.window import under_alarms
 
-_ENOUGH_FAILURES = 30
 _LIKELY_LIVES = 64
 """Equal ranges of life over which a running unit is shared out, if its rows stop early."""
 
@@ -28,29 +27,15 @@ def renewals_of(replay: Replay) -> Renewals:
     """How the units end under the rule, once all that the record lacks is allowed for."""
     if replay.is_window:
         return _with_looks(under_alarms(replay), replay.alarm, replay)
-    replay = _as_if_always_checked(replay)
     units, extrapolated = Courses.of(replay), 0.0
     if not replay.complete:
         units = _through_missed_checks(_with_likely_lives(units, replay), replay)
-    if replay.censored.any() or replay.has_late_entry:
+    if replay.has_partial_lives:
         ended, outliving = ended_and_outliving(_settle_waits(units, replay), replay)
         beyond = _through_missed_checks(_given_no_alarm(outliving, replay), replay)
         units, extrapolated = Courses.joined(ended, beyond), float(outliving.weight.sum())
     renewals = Renewals.of(units.life, units.alarm, units.weight, replay.rule)
     return _with_looks(replace(renewals, extrapolated=extrapolated), units.alarm, replay)
-
-
-def _as_if_always_checked(replay: Replay) -> Replay:
-    """Weigh each unit that entered late by its chance of no alarm before its record began.
-
-    One that enters just before it fails can pass its first check by luck, where the rule would
-    have had earlier chances. It takes many failures to know those chances.
-    """
-    if not replay.has_late_entry or np.sum(~replay.censored) < _ENOUGH_FAILURES:
-        return replay
-    missed = np.where(replay.censored, 0, np.maximum(replay.joins - 1, 0))
-    silent = _chance_of_silence(replay, np.nan_to_num(replay.life), missed)
-    return replace(replay, count=replay.count * silent)
 
 
 def _with_looks(renewals: Renewals, alarm: Ints, replay: Replay) -> Renewals:
@@ -161,8 +146,8 @@ def _first_alarm_hazard(replay: Replay, shift: float = 0.0) -> Floats:
     """
     units = Courses.of(replay)
     known = ~replay.censored & (units.weight > 0)
-    if not known.any():
-        return np.full(1, np.nan)
+    if not known.any():  # every unit that failed entered late, and alarmed at its first check
+        return _filled_in(np.full(1, np.nan) if replay.alarm_share is None else replay.alarm_share)
     units, joins = units.take(known), replay.joins[known]
     bins = life_bins(units.life + shift, replay.interval)
     size, alarmed = bins.max() + 1, units.alarm > 0
@@ -179,10 +164,14 @@ def _first_alarm_hazard(replay: Replay, shift: float = 0.0) -> Floats:
     if replay.alarm_share is not None:
         hazard[: len(replay.alarm_share)] = replay.alarm_share[:size]
     np.divide(raised, raised + passed, out=hazard, where=raised + passed > 0)
+    return _filled_in(hazard)
+
+
+def _filled_in(hazard: Floats) -> Floats:
     seen = np.flatnonzero(~np.isnan(hazard))
     if not len(seen):
         return hazard
-    return np.interp(np.arange(size), seen, hazard[seen], left=np.nan, right=0)
+    return np.interp(np.arange(len(hazard)), seen, hazard[seen], left=np.nan, right=0)
 
 
 def _nothing_near_failure(replay: Replay) -> InputError:

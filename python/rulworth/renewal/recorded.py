@@ -17,7 +17,7 @@ from rulworth.domain.tally import AlarmCounts, count_alarms
 from rulworth.renewal.courses import lives_of
 from rulworth.renewal.removals import with_lives
 from rulworth.renewal.settings import HORIZON_IN_LIVES, NOTABLE_SHARE, refuse_long_binned
-from rulworth.renewal.window import in_window, is_short_window
+from rulworth.renewal.window import in_window, is_short_window, spans_a_life
 
 _RISKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
 _LATE_START = 0.25
@@ -39,11 +39,13 @@ class RecordedUnits:
     def of(cls, models: Sequence[ModelPredictions], estimator: str | None = None) -> list[Self]:
         """From models as they were read, with what their records imply of each unit's life.
 
-        With no estimator named, a short window is priced as one if the record marks it so.
+        With no estimator named, a short window is priced as one if the record marks it so. Where
+        its units are of all ages, they show whole lives between them, and are priced on those.
         """
         found, known = [], with_lives(models)
         is_short = all(x.censored.any() and is_short_window(x) for x, _ in known)
         is_marked = all(x.has_late_entry or x.is_sampled for x in models)
+        is_short = is_short and not all(spans_a_life(x) for x, _ in known)
         for model, remarks in known:
             if estimator == "window" or (estimator is None and is_short and is_marked):
                 model, said = in_window(model)

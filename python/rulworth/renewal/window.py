@@ -22,9 +22,25 @@ _SHORT = 0.05
 
 def is_short_window(model: ModelPredictions) -> bool:
     """Whether the usual unit was watched for only a sliver of a life."""
+    return bool(np.quantile(_spans(model), 0.9) < _SHORT * _service_per_life(model))
+
+
+def spans_a_life(model: ModelPredictions) -> bool:
+    """Whether all of a fleet is on record, with ages that reach from new to beyond a usual life."""
+    if model.is_sampled or not model.has_late_entry or model.is_snapshot:
+        return False
+    youngest, oldest = np.quantile(model.entry, [0.01, 0.99])
+    return bool(youngest < _SHORT * oldest and oldest > _service_per_life(model))
+
+
+def _spans(model: ModelPredictions) -> Floats:
     until = np.fmin(model.least_life, model.last_row_time + model.row_spacing)
-    span, lives = until - model.first_row_time, model.weight[~model.censored].sum()
-    return bool(lives * np.quantile(span, 0.9) < _SHORT * (model.weight @ span))
+    return np.asarray(until - model.first_row_time)
+
+
+def _service_per_life(model: ModelPredictions) -> float:
+    lives = model.weight[~model.censored].sum()
+    return float(model.weight @ _spans(model) / lives) if lives else np.inf
 
 
 def in_window(model: ModelPredictions) -> tuple[ModelPredictions, list[Remark]]:
