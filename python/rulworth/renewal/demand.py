@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+from scipy.special import stdtrit
 
 from rulworth._errors import refusal
 from rulworth._types import Bools, Floats, Ints
@@ -22,6 +23,11 @@ _POINTS = 1500
 _MOST_PHASES = 32
 _LATE = (0.35, 0.61, 0.79, 0.94)
 """Equally likely moments of a failure in the lead time, if its chance rises evenly from 0."""
+_FLATTERED = 1.25
+"""A rule was chosen for serving long on its record, which so errs by more than a random one."""
+_LEAST_FREEDOM, _MOST_DOUBT = 4, 1.0
+"""Bounds for a record of a few units, whose margin would otherwise be of no use to anyone."""
+_LEAST_LEVEL = 0.75
 _NORMAL_FROM = 20
 """The standard deviation from which a count is taken as normal."""
 
@@ -64,9 +70,8 @@ def demand_of(
     steps_left = np.append(np.arange(new.shape[1])[::-1], 0)
     removals, failures = leaving[:, :, -1] @ count + added[:, steps_left] @ (count @ first)
     needs_at_least = np.column_stack([np.ones(len(count)), first @ at_least[:, steps_left].T])
-    # The record is a sample too, and its error is shared by all the positions.
-    error = outlook.rate_error * max(removals + failures - units.is_due.sum(), 0)
-    spares = _covering(-np.diff(needs_at_least, append=0), count, service_level, error)
+    chances = -np.diff(needs_at_least, append=0)
+    spares = _covering(chances, count, service_level, outlook, int(units.is_due.sum()))
     return Demand(float(removals), float(failures), spares, needs_at_least[kind, 1].clip(0, 1))
 
 
@@ -143,8 +148,8 @@ def _after_alarms(
     return np.array([(1 - late) * alarmed(time - lead), late * failed])
 
 
-def _covering(chances: Floats, count: Ints, level: float, error: float) -> int:
-    """A quantile of the total, whose mean is known to within this standard `error`.
+def _covering(chances: Floats, count: Ints, level: float, outlook: Outlook, due: int) -> int:
+    """A quantile of the total, of which `due` are certain and the rest come from the `outlook`.
 
     `count[g]` positions each need n spares with the chance `chances[g, n]`.
     """
@@ -162,5 +167,20 @@ def _covering(chances: Floats, count: Ints, level: float, error: float) -> int:
         whole = min(int(np.searchsorted(below, level)), size - 1)
         under = below[whole - 1] if whole else 0
         quantile = start + whole - 0.5 + (level - under) / max(below[whole] - under, 1e-12)
-    widening = math.hypot(1, error / max(sd, 1))
+    widening = math.hypot(1, _record_error(mean - due, sd, level, outlook) / max(sd, 1))
     return max(math.ceil(mean + (quantile - mean) * widening - 0.5 - 1e-6), 0)
+
+
+def _record_error(expected: float, sd: float, level: float, outlook: Outlook) -> float:
+    """The standard error of an `expected` count, from the record's luck. All positions share it.
+
+    The record's rate of replacement may be out. And its units are a stretch of service like the
+    one ahead, whose count has this `sd`, so its chances may be out by as much as that implies.
+    """
+    if expected <= 0 or not outlook.rate_error:
+        return 0.0
+    share = _FLATTERED * max(outlook.rate_error, sd / math.sqrt(expected * outlook.units))
+    # A rate errs by a factor, and its error is itself estimated. So its upper tail is long.
+    level = max(level, _LEAST_LEVEL)
+    deviate = stdtrit(max(outlook.units - 1, _LEAST_FREEDOM), level)
+    return expected * math.expm1(min(deviate * share, _MOST_DOUBT)) / NormalDist().inv_cdf(level)
