@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import rulworth as rw
+from rulworth._errors import no_effect, refusal
 from rulworth.analyses.result import Result
 from rulworth.cli.costing import CheckFlags, CostFlags, costing
 from rulworth.cli.output import PlotOutput
@@ -13,6 +14,7 @@ from rulworth.cli.simulated import CampaignFlags
 def lcc(
     *files: Path,
     rule: Path | None = None,
+    fail_if_dearer: bool = False,
     costs: CostFlags = CostFlags(),
     checks: CheckFlags = CheckFlags(),
     reading: ReadFlags = ReadFlags(),
@@ -34,9 +36,14 @@ def lcc(
     rule
         A rule file from `optimize --save-rule`. It gives the checks and the costs, and the answer
         says whether it costs what was expected.
+    fail_if_dearer
+        End with exit status 1 if the rule fails or costs more than was expected.
     """
+    if fail_if_dearer and not rule:
+        raise no_effect("dearer_needs_rule", "fail_if_dearer")
     saved = rw.read_rule(rule) if rule else None
     with costing(files, costs, reading, simulation, saved) as case:
-        return case.remarked(
-            rw.compare_costs(case.data, rule=saved, **case.costs, **checks.given())
-        )
+        result = rw.compare_costs(case.data, rule=saved, **case.costs, **checks.given())
+    if fail_if_dearer and result.expected is None:
+        raise refusal("nothing_was_expected")
+    return case.remarked(result)

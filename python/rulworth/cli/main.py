@@ -19,14 +19,14 @@ from rulworth.present.terminal import print_remark, progress_bars
 from rulworth.words.catalogue import Way, naming_settings
 from rulworth.words.text import printable
 
-BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+DEARER, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 
 def main(words: Sequence[str]) -> int:
     """Run the command that `words` name, and give its exit status."""
     try:
         with naming_settings(as_flag, functools.partial(_as_command, list(words))):
-            dispatch(list(words))
+            status = dispatch(list(words))
         sys.stdout.flush()
     except (InputError, CycloptsError) as error:
         return _refuse(str(error))
@@ -41,7 +41,7 @@ def main(words: Sequence[str]) -> int:
     except OSError as error:
         _discard_stdout()
         return _refuse(f"Cannot finish reading or writing: {error}.")
-    return 0
+    return status
 
 
 def run() -> None:
@@ -51,8 +51,8 @@ def run() -> None:
     sys.exit(main(sys.argv[1:]))
 
 
-def dispatch(words: list[str]) -> None:
-    """Parse the words, run their command and print its result."""
+def dispatch(words: list[str]) -> int:
+    """Parse the words, run their command, print its result and give the exit status."""
     names, apps, rest = app.parse_commands(words)
     if apps[-1].default_command is None or {"-h", "--help"} & set(rest):
         return _run(words, [])
@@ -67,13 +67,13 @@ def dispatch(words: list[str]) -> None:
             study[error._setting] = None  # the command has that flag, but not for this case
 
 
-def _run(words: list[str], passed_over: list[str]) -> None:
+def _run(words: list[str], passed_over: list[str]) -> int:
     command, bound, _ = app.parse_args(words, print_error=False, exit_on_error=False)
     bound.apply_defaults()
     output = bound.arguments.get("output")
     if output is None:  # help or version
         command(*bound.args, **bound.kwargs)
-        return
+        return 0
     check_whole(words, bound.arguments)
     check_paths(bound.arguments)
     with progress_bars():
@@ -81,6 +81,8 @@ def _run(words: list[str], passed_over: list[str]) -> None:
     emit(result, output)
     if passed_over:
         print_remark(note("study_keys_passed_over", keys=passed_over))
+    is_judged = bound.arguments.get("fail_if_dearer")
+    return DEARER if is_judged and result.expected.outcome == "dearer" else 0
 
 
 def _as_command(words: list[str], way: Way) -> str | None:

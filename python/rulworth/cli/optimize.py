@@ -58,7 +58,7 @@ class RuleFlags(Flags, title="Putting the rule to use", sort_key=35):
         said = []
         if self.save_rule:
             result.rule.save(self.save_rule)
-            if result.advice.action == "keep":
+            if not result.best.is_advised:
                 said.append(warning("rule_not_advised", out=self.save_rule))
             else:
                 said.append(note("rule_saved", out=self.save_rule))

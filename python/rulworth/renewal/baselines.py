@@ -66,11 +66,15 @@ class Baselines:
     perfect: PolicyCost
     current: PolicyCost | None = field(default=None, metadata=IF_ANY)
     """What the fleet pays today, where its record has removals or its fixed age was given."""
+    current_is_the_rule: bool = field(default=False, metadata=DETAIL, repr=False)
+    """Whether the record was kept under the saved rule that is priced. That is then no rival."""
 
     def rivals(self) -> dict[str, PolicyCost]:
         """The policies that could be kept, under their JSON keys; of equals the first is kept."""
         aged = {} if self.best_age.age is None else {"best_age": self.best_age}
-        today = {} if self.current is None else {"current": self.current}
+        today = (
+            {} if self.current is None or self.current_is_the_rule else {"current": self.current}
+        )
         return {**today, "run_to_failure": self.run_to_failure, **aged}
 
 

@@ -1,7 +1,8 @@
 """What a record of removals cannot tell: how long the removed units would have lasted.
 
 A rule that alarms before each removal needs none of that. A bolder rule and the baselines do, so
-their intervals reach from no life left at removal to several times what the model expected.
+their intervals reach from no life left at removal to several times what was expected, and to plain
+censoring, where a removal says nothing of the life.
 """
 
 import dataclasses
@@ -9,14 +10,17 @@ from typing import Self
 
 import numpy as np
 
+from rulworth._errors import InputError
 from rulworth._plain import Interval
 from rulworth._types import Floats
 from rulworth.domain.advice import Saving
 from rulworth.domain.checks import ROUNDING, checks_until, life_bins
 from rulworth.domain.replay import Replay
 from rulworth.renewal.baselines import rival_rates
+from rulworth.renewal.courses import lives_of
 from rulworth.renewal.incomplete import renewals_of
 from rulworth.renewal.removals import NO_LIFE_LEFT
+from rulworth.renewal.replacement import TIE
 from rulworth.renewal.settings import Settings
 
 SEVERAL = 3
@@ -26,25 +30,44 @@ SEVERAL = 3
 def as_expected(replay: Replay) -> Replay:
     """The units that left before any alarm, with one when their expected life left says so.
 
-    A score does not count down, so it is taken to alarm at the last check that is in time.
+    A score does not count down, so nothing says that it would have alarmed.
     """
-    rule = replay.rule
-    return _alarmed(replay, rule.notice if rule.alarm_when else rule.threshold)
+    return replay if replay.rule.alarm_when else _alarmed(replay, replay.rule.threshold)
 
 
 def extremes(replay: Replay) -> tuple[Replay, Replay]:
     """The units as they would be if the removed ones had no life left, and several times more."""
-    left_at, interval = replay.last_seen, replay.interval
-    is_assumed = replay.estimated & (replay.alarm > checks_until(left_at, interval))
-    recorded = dataclasses.replace(replay, alarm=np.where(is_assumed, 0, replay.alarm))
+    left_at, interval, recorded = replay.last_seen, replay.interval, _as_recorded(replay)
     short = _lasting(recorded, left_at * (1 + NO_LIFE_LEFT))
     long = _lasting(recorded, left_at + SEVERAL * np.maximum(replay.life - left_at, interval))
     return short, _alarmed(long, replay.rule.notice)
 
 
+def as_censored(replay: Replay) -> Replay:
+    """The units as they would be if a removal said nothing of the life.
+
+    Where too few failed to give any lives that way, the removed units far outlast the record.
+    """
+    recorded = _as_recorded(replay)
+    watched = np.where(replay.estimated, replay.last_seen, replay.watched)
+    censored = dataclasses.replace(recorded, estimated_life=None, watched=watched, whole=None)
+    try:
+        if replay.failures and renewals_of(censored) and (replay.is_window or lives_of(censored)):
+            return censored
+    except InputError:
+        pass
+    lasting = _lasting(recorded, replay.last_seen + replay.last_seen.max())
+    return _alarmed(lasting, replay.rule.notice)
+
+
+def possibilities(replay: Replay) -> tuple[Replay, ...]:
+    """The units as they were estimated, and then at each end of what they may have been."""
+    return replay, *extremes(replay), as_censored(replay)
+
+
 @dataclasses.dataclass(frozen=True)
 class CutOff:
-    """How far from its estimate each cost rate lies, with no life left and with several times."""
+    """How far from its estimate each cost rate lies, in each of the other `possibilities`."""
 
     model: Floats
     rivals: dict[str, Floats]
@@ -54,7 +77,7 @@ class CutOff:
         """For units as they were estimated; None if none was removed on condition."""
         if not replay.estimated.any():
             return None
-        cases = replay, *extremes(replay)
+        cases = possibilities(replay)
         model = np.array([settings.cost_rate(renewals_of(each)) for each in cases])
         own, *others = (rival_rates(each, settings) for each in cases)
         rivals = {key: np.array([x[key] for x in others]) - rate for key, rate in own.items()}
@@ -62,25 +85,42 @@ class CutOff:
 
     def around(self, interval: Interval, scale: float = 1.0) -> Interval:
         """An interval of the rule's cost rate, or of `scale` times it, over the whole range."""
-        low, high = _widened(interval, self.model * scale)
-        return max(low, 0.0), high
+        down, up = _span((0.0, 0.0), self.model * scale)
+        return max(interval[0] + down, 0.0), interval[1] + up
+
+    def around_rival(self, key: str, interval: Interval, rate: float) -> Interval:
+        """An interval of a baseline that costs `rate`, likewise."""
+        factors = np.maximum(1 + np.append(self.rivals[key], 0) / (rate or np.inf), 0)
+        return interval[0] * float(factors.min()), interval[1] * float(factors.max())
 
     def saving(self, saving: Saving, rival: float) -> Saving:
-        """The same saving on a baseline that costs `rival`, with intervals over the whole range."""
-        if not (saving.saving_interval and saving.saving_share_interval):
+        """The same saving on a baseline that costs `rival`, with intervals over the whole range.
+
+        In each possibility, the ratio of the two costs is as uncertain as it is in the estimate.
+        """
+        own, shift = rival - saving.saving, self.rivals[saving.against]
+        if not (saving.saving_interval and saving.saving_share_interval and own > 0 < rival):
             return saving
-        shift = self.rivals[saving.against]
-        shares = (saving.saving + shift - self.model) / np.maximum(rival + shift, 1e-9 * rival)
-        low, high = _widened(saving.saving_share_interval, shares - saving.saving_share)
+        moved = np.abs(shift) + np.abs(self.model) > TIE * rival
+        rivals = np.maximum(rival + shift[moved], TIE * rival)[:, None]
+        errors = (1 - np.array(saving.saving_share_interval)) * rival / own
+        saved = rivals - np.maximum(own + self.model[moved], 0)[:, None] * errors
         return dataclasses.replace(
             saving,
-            saving_interval=_widened(saving.saving_interval, shift - self.model),
-            saving_share_interval=(low, min(high, 1.0)),
+            saving_interval=_span(saving.saving_interval, saved),
+            saving_share_interval=_span(saving.saving_share_interval, saved / rivals),
+            hidden=_span((0.0, 0.0), shift - self.model),
         )
 
 
-def _widened(interval: Interval, shifts: Floats) -> Interval:
-    return interval[0] + float(shifts.min(initial=0)), interval[1] + float(shifts.max(initial=0))
+def _span(interval: Interval, others: Floats) -> Interval:
+    return float(others.min(initial=interval[0])), float(others.max(initial=interval[1]))
+
+
+def _as_recorded(replay: Replay) -> Replay:
+    """Without the alarms that were assumed."""
+    is_assumed = replay.estimated & (replay.alarm > checks_until(replay.last_seen, replay.interval))
+    return dataclasses.replace(replay, alarm=np.where(is_assumed, 0, replay.alarm))
 
 
 def _lasting(replay: Replay, life: Floats) -> Replay:

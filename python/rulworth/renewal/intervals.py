@@ -21,12 +21,6 @@ from rulworth.renewal.cycle import FAILURES, ROUTINE, SERVICE, cost_rate
 from rulworth.renewal.renewals import Renewals
 
 _DRAWS = 4000
-_EVEN_ENDS = 0.025, 0.975
-_FEW_FAILURES, _ENDS_AFTER_FEW_FAILURES = 10, (0.04, 0.975)
-"""A small count is seldom low enough to miss above, so even ends would cover up to 99%."""
-_ENDS_OF_TUNED_SAVING = 0.04, 0.95
-"""A tuned rule and a tuned age each allow for a heavier tail than most fleets have, so even ends of
-their difference cover 96% to 99%. These cover nearer 95%, as benches/advice.py measures."""
 _LEAST_SERVICE = 0.05
 """Of the mean. With two or three units, Student's t reaches below nothing."""
 
@@ -40,7 +34,7 @@ class Pairs(NamedTuple):
 
 def rate_interval(units: Contributions, failure_cost: float) -> Interval:
     """The interval of a policy's cost rate."""
-    return _ends(_rates(_resampled([units])[0], failure_cost), _levels(units))
+    return _ends(_rates(_resampled([units])[0], failure_cost))
 
 
 def lcc_contributions(replay: Replay, chain: Chain) -> Contributions:
@@ -62,7 +56,7 @@ def lcc_interval(units: Contributions, lcc: float) -> Interval:
     *_, change, steps = units.means
     *_, drawn_change, drawn_steps = _resampled([units])[0]
     used_up = steps / np.maximum(drawn_steps, _LEAST_SERVICE * steps)
-    return _ends(np.maximum(lcc + (drawn_change - change) * used_up, 0), _levels(units))
+    return _ends(np.maximum(lcc + (drawn_change - change) * used_up, 0))
 
 
 def excess_intervals(
@@ -80,9 +74,7 @@ def excess_intervals(
     """
     mine, theirs = (_rates(x, failure_cost) for x in _resampled([first, second], pairs, same_risk))
     share = np.divide(mine - theirs, mine, out=np.zeros(_DRAWS), where=mine > 0)
-    is_tuned_saving = same_risk and first.unseen and second.unseen
-    levels = _ENDS_OF_TUNED_SAVING if is_tuned_saving else _EVEN_ENDS
-    return _ends(mine - theirs, levels), _ends(share, levels)
+    return _ends(mine - theirs), _ends(share)
 
 
 def saving_against(
@@ -101,14 +93,8 @@ def _rates(means: Floats, failure_cost: float) -> Floats:
     return np.maximum(cost_rate(means, failure_cost), 0)
 
 
-def _levels(units: Contributions) -> Interval:
-    failures = units.count[units.failed].sum()
-    is_few = 0 < failures < min(_FEW_FAILURES, units.ended / 2)
-    return _ENDS_AFTER_FEW_FAILURES if is_few else _EVEN_ENDS
-
-
-def _ends(draws: Floats, levels: Interval) -> Interval:
-    low, high = np.quantile(draws, levels)
+def _ends(draws: Floats) -> Interval:
+    low, high = np.quantile(draws, [0.025, 0.975])
     return float(low), float(high)
 
 

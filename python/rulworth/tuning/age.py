@@ -1,5 +1,7 @@
 """The cost at every fixed age, as a curve that is chosen from just as a model's is."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rulworth._types import Floats, Ints
@@ -11,9 +13,11 @@ from rulworth.renewal.replacement import age_ledger, age_step, round_ages
 from rulworth.renewal.settings import Settings
 from rulworth.renewal.unaided import by_age
 from rulworth.tuning.curve import Curve, by_fold, ledgers_by_fold, units_by_row
-from rulworth.tuning.tail import Tail
+from rulworth.tuning.tail import TAIL_UNITS, Tail
 
 _MOST_AGES = 2000
+_LUCK = 0.4
+"""In standard errors of the share that fails."""
 _MOST_UNITS = 20_000
 """For a tail. In a larger fleet it lies far below any age that could be chosen."""
 
@@ -34,17 +38,42 @@ def age_curve(replay: Replay, settings: Settings, folds: Ints) -> Curve:
     ages, step = ages_to_try(rows[0]), age_step(rows[0])
     means = np.full((3, len(rows), len(ages)), np.nan)
     tails: list[Tail | None] = [None for _ in rows]
+    luck = np.zeros(means.shape[1:])
     for row, lives in enumerate(rows):
-        if lives is not None:
-            means[:, row] = age_ledger(lives, ages, step, settings.costs, settings.discount_rate)
-            tails[row] = _tail(lives, round(units[row]), step, settings)
-    return Curve.of(-ages, means, units, tails)
+        if lives is None:
+            continue
+        means[:, row] = age_ledger(lives, ages, step, settings.costs, settings.discount_rate)
+        count = _as_many_as(lives, replay) if replay.has_partial_lives else round(units[row])
+        if count <= _MOST_UNITS:
+            sample = lives.quantile(even_shares(count))
+            tails[row] = tail = _tail(lives, sample, step, settings)
+            later = (ages > -tail.start) & (ages < sample[-1])
+            worth = np.exp(-settings.discount_rate * ages[later])
+            luck[row, later] = worth * _luck(sample, ages[later])
+    curve = Curve.of(-ages, means, units, tails)
+    return replace(curve, unseen=curve.unseen + luck)
 
 
-def _tail(lives: EmpiricalLife, units: int, step: float, settings: Settings) -> Tail | None:
-    if units > _MOST_UNITS:
-        return None
-    tail = Tail.fit(-lives.quantile(even_shares(units)), step, top=0)
+def _as_many_as(lives: EmpiricalLife, replay: Replay) -> int:
+    """How many whole lives would tell as much of early failures as these partial ones do."""
+    earliest = np.argsort(lives.life)[: min(TAIL_UNITS, int(np.sum(~replay.censored)))]
+    return int(np.clip(round(1 / lives.weight[earliest].mean()), 1, replay.unit_count))
+
+
+def _tail(lives: EmpiricalLife, sample: Floats, step: float, settings: Settings) -> Tail:
+    tail = Tail.fit(-sample, step, top=0)
     assert tail is not None
     failures = lives.up_to(np.nextafter(-tail.start, 0), settings.discount_rate)[1]
     return tail.weighed(tail.start, float(failures))
+
+
+def _luck(sample: Floats, ages: Floats) -> Floats:
+    """How much more often new units will fail by each age than these did, if it is chosen.
+
+    A new life is as likely to fall in any of the gaps between these. And of many ages, one that
+    looks cheapest has probably had fewer failures than its due.
+    """
+    count = len(sample)
+    seen = sample.searchsorted(ages, "right") / count
+    due = np.interp(ages, sample, np.arange(1, count + 1) / (count + 1))
+    return np.maximum(due - seen + _LUCK * np.sqrt(seen * (1 - seen) / count), 0)

@@ -7,13 +7,13 @@ from typing import Self, TypeVar
 import numpy as np
 
 from rulworth._errors import InputError
-from rulworth._types import Floats, Ints
+from rulworth._types import Bools, Floats, Ints
 from rulworth.domain.costs import Costs
 from rulworth.domain.replay import Replay
 from rulworth.renewal.contributions import Contributions
 from rulworth.renewal.cycle import FAILURES, Cycle, cost_rate
 from rulworth.renewal.renewals import Renewals
-from rulworth.renewal.settings import Settings
+from rulworth.renewal.settings import NOTABLE_SHARE, Settings
 from rulworth.tuning.tail import Tail
 
 Found = TypeVar("Found")
@@ -36,6 +36,9 @@ class Curve:
     """By row and candidate, how much more often new units will fail than these did."""
     tail: Tail | None
     """That of all the units."""
+    assumed: Floats | None = None
+    """By candidate, the part of the failures that is of units which were removed on condition
+    before any alarm. The record does not show how those would have ended."""
 
     @classmethod
     def of(
@@ -53,10 +56,25 @@ class Curve:
         return cost_rate(self.means, costs.failure)
 
     def expected(self, costs: Costs) -> Floats:
-        """The cost rate to expect of new units, some of which will be worse than any seen."""
+        """The cost rate to expect of new units, some of which will be worse than any seen.
+
+        It is infinite where the record hides it, unless that is everywhere.
+        """
+        rates = cost_rate(self.expected_means(costs), costs.failure)
+        return rates if self.is_hidden.all() else rates + np.where(self.is_hidden, np.inf, 0)
+
+    @property
+    def is_hidden(self) -> Bools:
+        """The candidates whose cost rests on many `assumed` failures."""
+        if self.assumed is None:
+            return np.zeros(len(self.candidates), bool)
+        return self.assumed > NOTABLE_SHARE
+
+    def expected_means(self, costs: Costs) -> Floats:
+        """The `means` of such units."""
         routine, service, failures = self.means
         spared = min(costs.preventive, costs.failure) * self.unseen  # a failure needs no removal
-        return cost_rate((routine - spared, service, failures + self.unseen), costs.failure)
+        return np.array([routine - spared, service, failures + self.unseen])
 
     def with_tail(
         self, units: Contributions, place: int, critical: Floats, costs: Costs

@@ -11,7 +11,9 @@ import numpy as np
 from rulworth._errors import refusal
 from rulworth._plain import Interval
 from rulworth._types import Floats
-from rulworth.domain.advice import FEWEST_FAILURES, Action, Advice, advise
+from rulworth.domain.advice import FEWEST_FAILURES, Action, Advice, Saving, advise
+from rulworth.domain.costs import Costs
+from rulworth.domain.model_cost import FREE, ModelCost
 from rulworth.domain.replay import Replay
 from rulworth.domain.rule import Rule
 from rulworth.domain.source import PredictionSource
@@ -25,6 +27,7 @@ from rulworth.renewal.unaided import shows_today
 from rulworth.tuning.age import age_curve
 from rulworth.tuning.curve import Curve
 from rulworth.tuning.search import Search, Space
+from rulworth.tuning.trial import Trial, Unshown, bolder_trial
 from rulworth.tuning.validation import Choice, choose, held_out
 
 COST_FACTORS = (1.5, 2.25, 3.5, 6, 10, 30, 100)
@@ -85,6 +88,11 @@ class Finding:
     advice: Advice
     cut_off: CutOff | None
     """How far the lives that removals cut off can move the costs."""
+    savings: dict[str, Saving]
+    """Against each baseline."""
+    unshown: Unshown | None
+    trial: Trial | None
+    """Of a bolder rule than the record shows, if one could pay."""
 
 
 class Study:
@@ -103,35 +111,50 @@ class Study:
     def of(cls, source: PredictionSource, settings: Settings, space: Space) -> Self:
         return cls(Search.of(source, settings, space))
 
-    def recommend(self, failure_cost: float | None = None, hurdle: float = 0.0) -> Finding:
-        """By the held-out costs. `hurdle` is the model's own cost per unit of time in service."""
-        cost = self._first.settings.costs.failure if failure_cost is None else failure_cost
-        model = self._model(cost)
+    def recommend(self, failure_cost: float | None = None, own: ModelCost = FREE) -> Finding:
+        """By the held-out costs, and the model's `own` cost."""
+        costs = self._first.settings.costs
+        costs = costs if failure_cost is None else replace(costs, failure=failure_cost)
+        model = self._model(costs.failure)
         if not model.means[SERVICE]:
             raise refusal("nobody_passes_a_check")
         baselines, cut_off = self._baselines(model), self._cut_off(model)
+        savings = self._savings(model, _rivals(baselines), cut_off)
+        advice, candidate = self._advice(savings, own), self.search.candidates[model.choice.curve]
+        cheapest = min(x.judged_rate + own.paid_by(x.key) for x in (model, *baselines.values()))
+        trial = bolder_trial(candidate, model.choice.place, costs, cheapest - own.running)
+        if advice.action == "keep" and (trial or costs.failure <= costs.preventive):
+            advice = replace(advice, settled=not trial)  # nothing beats a failure that is cheap
         return Finding(
             rule=self.search.rule_of(model.choice),
             age=self._age(baselines["best_age"].choice),
             model=model,
             baselines=baselines,
-            advice=self._advice(model, _rivals(baselines), hurdle, cut_off),
+            advice=advice,
             cut_off=cut_off,
+            savings={each.against: each for each in savings},
+            unshown=Unshown.of(self.search, candidate, costs),
+            trial=trial,
         )
 
-    def failure_cost_range(self, action: Action, hurdle: float = 0.0) -> Interval:
-        """The failure costs over which the advice is this, with the rule and the age tuned anew."""
+    def failure_cost_range(self, advice: Advice, own: ModelCost = FREE) -> Interval:
+        """The failure costs over which the advice has this action and this baseline.
+
+        The rule and the age are tuned anew at each.
+        """
+
+        def stands(cost: float) -> bool:
+            return self._decision(cost, own) == (advice.action, advice.against)
 
         def furthest(costs: Sequence[float]) -> float:
             inside = stated
             for outside in costs:
-                if self._action(outside, hurdle) != action:
+                if not stands(outside):
                     break
                 inside = outside
             for _ in range(_HALVINGS if inside != outside else 0):
                 middle = float(f"{math.sqrt(inside) * math.sqrt(outside):.2g}")
-                stands = self._action(middle, hurdle) == action
-                inside, outside = (middle, outside) if stands else (inside, middle)
+                inside, outside = (middle, outside) if stands(middle) else (inside, middle)
             return inside
 
         stated = self._first.settings.costs.failure
@@ -146,6 +169,9 @@ class Study:
         """The share of units that fail with no sign."""
         candidate = self.search.candidates[model.choice.curve]
         curve, tail = candidate.curve, candidate.curve.tail
+        if tail and curve.assumed is not None and candidate.sweep.critical is not None:
+            is_unwarned = candidate.model.failed & (candidate.sweep.critical > tail.highest)
+            return float(is_unwarned.sum() / len(tail.critical))
         if tail and len(tail.critical) == candidate.units and not candidate.model.is_sampled:
             return tail.unwarned / candidate.units
         share = tail.unwarned * tail.weight if tail else curve.means[FAILURES, 0, -1]
@@ -201,11 +227,10 @@ class Study:
     def _model(self, failure_cost: float) -> TunedPolicy:
         """The model under its best rule."""
         settings = self._first.settings
-        choices = self.search.choices(replace(settings.costs, failure=failure_cost))
-        model = _tuned("model", self.search.curves, choices, failure_cost)
-        if not self._first.model.estimated.any():
-            return model
-        # A unit that left before its alarm counts as a failure in the choice, but not in the price.
+        costs = replace(settings.costs, failure=failure_cost)
+        model = self._tuned("model", self.search.curves, self.search.choices(costs), costs)
+        if not (self.search.space.fixed_threshold and self._first.model.estimated.any()):
+            return model  # in which a unit that left before its alarm counts as a failure
         means = settings.mean_ledger(renewals_of(self.replay(model.choice)))
         held = None if model.held_out is None else model.held_out + means - model.means
         return replace(model, means=means, held_out=held)
@@ -219,10 +244,24 @@ class Study:
             means = self.contributions(today).means  # nothing was chosen, so nothing is held out
             found["current"] = replace(today, means=means, held_out=means)
         never = [None if np.isnan(service) else _NEVER for service in ages.means[SERVICE, :, 0]]
-        best = choose([ages], replace(settings.costs, failure=cost), handicaps=[1])
+        costs = replace(settings.costs, failure=cost)
+        best = choose([ages], costs, handicaps=[1])
         for key, choices in (("run_to_failure", never), ("best_age", best)):
-            found[key] = replace(_tuned(key, [ages], choices, cost), beside=model.choice)
+            found[key] = replace(self._tuned(key, [ages], choices, costs), beside=model.choice)
         return found
+
+    def _tuned(
+        self, key: str, curves: Sequence[Curve], choices: Sequence[Choice | None], costs: Costs
+    ) -> TunedPolicy:
+        choice, record = choices[0], self._first.model
+        assert choice is not None  # only a row without a fold can be NaN
+        curve, on_new_units = curves[choice.curve], held_out(curves, choices)
+        if record.has_partial_lives and np.sum(~record.censored) > 1:
+            was_chosen = len(curve.candidates) > 1
+            means = curve.expected_means(costs) if was_chosen else curve.means
+            on_new_units = means[:, 0, choice.place]
+        own = curve.means[:, 0, choice.place]
+        return TunedPolicy(key, costs.failure, choice, choice, own, on_new_units)
 
     def _cut_off(self, model: TunedPolicy) -> CutOff | None:
         if not self._first.model.estimated.any():
@@ -231,13 +270,9 @@ class Study:
         costs = replace(settings.costs, failure=model.failure_cost)
         return CutOff.of(self.replay(model.choice), replace(settings, costs=costs))
 
-    def _advice(
-        self,
-        model: TunedPolicy,
-        rivals: Sequence[TunedPolicy],
-        hurdle: float,
-        cut_off: CutOff | None,
-    ) -> Advice:
+    def _savings(
+        self, model: TunedPolicy, rivals: Sequence[TunedPolicy], cut_off: CutOff | None
+    ) -> list[Saving]:
         savings = []
         for rival in rivals:
             paired = None
@@ -246,32 +281,32 @@ class Study:
             rates = rival.judged_rate, model.judged_rate
             saving = saving_against(rival.key, rates, paired, model.failure_cost)
             savings.append(cut_off.saving(saving, rival.judged_rate) if cut_off else saving)
-        return advise(self._first.model.name, savings, self.search.failures, hurdle)
+        return savings
 
-    def _action(self, failure_cost: float, hurdle: float) -> Action:
-        """That of `recommend`, but with no interval drawn for a saving that is clear without."""
+    def _advice(self, savings: Sequence[Saving], own: ModelCost) -> Advice:
+        name = self._first.model.name
+        return advise(name, savings, self.search.failures, own.total, own.paid_today)
+
+    def _decision(self, failure_cost: float, own: ModelCost) -> tuple[Action, str]:
+        """The action and the baseline of `recommend`, with no interval drawn for a clear saving."""
         model, failures = self._model(failure_cost), self.search.failures
         rivals = _rivals(self._baselines(model))
 
+        def surplus(rival: TunedPolicy) -> float:
+            return rival.judged_rate - model.judged_rate - own.hurdle(rival.key)
+
         def is_clear(rival: TunedPolicy) -> bool:
             error = math.hypot(model.rough_error(failures), rival.rough_error(failures))
-            return rival.judged_rate - model.judged_rate - hurdle > _CLEAR_SAVING * error
+            return surplus(rival) > _CLEAR_SAVING * error
 
-        if any(rival.judged_rate - model.judged_rate <= hurdle for rival in rivals):
-            return "keep"
+        if surplus(cheapest := min(rivals, key=surplus)) <= 0:
+            return "keep", cheapest.key
         cut_off = self._cut_off(model)
         if cut_off is None and failures >= FEWEST_FAILURES and model.held_out is not None:
-            rivals = [rival for rival in rivals if not is_clear(rival)]
-        return self._advice(model, rivals, hurdle, cut_off).action if rivals else "use"
-
-
-def _tuned(
-    key: str, curves: Sequence[Curve], choices: Sequence[Choice | None], failure_cost: float
-) -> TunedPolicy:
-    choice = choices[0]
-    assert choice is not None  # only a row without a fold can be NaN
-    means = curves[choice.curve].means[:, 0, choice.place]
-    return TunedPolicy(key, failure_cost, choice, choice, means, held_out(curves, choices))
+            if all(map(is_clear, rivals)):
+                return "use", cheapest.key
+            rivals = [rival for rival in rivals if rival is cheapest or not is_clear(rival)]
+        return self._advice(self._savings(model, rivals, cut_off), own).action, cheapest.key
 
 
 def _rivals(baselines: dict[str, TunedPolicy]) -> list[TunedPolicy]:

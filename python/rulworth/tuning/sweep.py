@@ -1,11 +1,12 @@
 """The cost of a rule at every threshold, from a model's rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from rulworth._types import Floats, Ints
+from rulworth._types import Bools, Floats, Ints
+from rulworth.domain.checks import alarm_limit
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.replay import Replay
 from rulworth.renewal.cycle import FAILURES, cost_rate
@@ -62,9 +63,22 @@ class Sweep:
         tails = [tail and tail.weighed(below_tails, share) for tail, share in pairs]
         at_candidates = means[..., np.isin(thresholds, candidates)]
         curve = Curve.of(candidates, at_candidates, units_by_row(model.count, folds), tails)
+        if model.estimated.any():
+            share = _share_assumed(model, critical, alarm_limit(candidates, settings.interval))
+            curve = replace(curve, assumed=share * at_candidates[FAILURES, 0])
         rates = cost_rate(at_edges, settings.costs.failure)
         lowest = first_lowest(rates)
         return cls(curve, float(rates[lowest]), float(edges[lowest]), critical)
+
+
+def _share_assumed(model: ModelPredictions, critical: Floats, thresholds: Floats) -> Floats:
+    """Of the units that fail at each threshold, the share whose life was only estimated."""
+
+    def failing(units: Bools) -> Ints:
+        return np.asarray(units.sum() - np.sort(critical[units]).searchsorted(thresholds, "right"))
+
+    is_known = ~np.isnan(critical)
+    return np.asarray(failing(is_known & model.estimated) / np.maximum(failing(is_known), 1))
 
 
 def _incomplete(

@@ -20,7 +20,10 @@ from scipy.special import softmax
 
 from rulworth._types import Floats
 
-_TAIL_UNITS, _TAIL_SHARE = 10, 0.4
+TAIL_UNITS, _TAIL_SHARE = 10, 0.4
+_FEWEST_IN_TAIL, _GAP_CHANCE = 3, 0.005
+_LEAST_SPACING = 5
+"""In steps. Units that lie closer than this do so by chance, and make no gap look wide."""
 _SHAPES = np.linspace(-0.75, 1.45, 12)[:, None, None]  # none is 0, a case of its own
 _SHAPE_PRIOR_MEAN, _SHAPE_PRIOR_SD = -0.1, 0.3
 """Between a normal tail and an exponential one, 0. It reaches one as heavy as Student's t(2)."""
@@ -70,8 +73,8 @@ class Tail:
         if not len(saved):
             return None
         warned = saved[: len(saved) - _unwarned(saved, step, top)]
-        count = min(_TAIL_UNITS, math.ceil(_TAIL_SHARE * len(warned)))
-        start, excess = _excess(warned, count, step)
+        count = min(TAIL_UNITS, math.ceil(_TAIL_SHARE * len(warned)))
+        start, excess = _excess(warned, _above_any_gap(warned, count, step), step)
         if len(excess) < 2:  # ties show no spread, but a failure can fall anywhere between checks
             excess = np.append(excess, step / 2)
         scale = float(np.median(excess))
@@ -136,6 +139,21 @@ class Tail:
         return np.exp(
             _log_survival(thresholds - self.start, self.shapes[:, None], self.scales[:, None])
         )
+
+
+def _above_any_gap(rising: Floats, count: int, step: float) -> int:
+    """How many units form the tail: the `count` highest, or half of those above a gap among them.
+
+    A fleet of two kinds has such a gap, and a law that spans it fits neither. In an exponential
+    tail, the k-th gap from the top times k has one law for every k (Rényi), which gives the test.
+    """
+    gaps = np.diff(rising)[::-1][:count]
+    spacings = gaps * np.arange(1, len(gaps) + 1)
+    for above in range(_FEWEST_IN_TAIL, len(gaps)):
+        total = max(spacings[:above].sum(), above * _LEAST_SPACING * step)
+        if (1 + spacings[above] / total) ** -above < _GAP_CHANCE:
+            return max(math.ceil(above / 2), _FEWEST_IN_TAIL)
+    return count
 
 
 def _excess(rising: Floats, count: int, step: float) -> tuple[float, Floats]:

@@ -28,10 +28,11 @@ class Choice(NamedTuple):
 def deal(model: ModelPredictions, folds: int) -> Ints:
     """Each unit's fold, or -1 for a unit alone. Units are dealt out in order of their lives.
 
-    So the folds are alike, and depend on no seed, name or order of rows.
+    So the folds are alike, and depend on no seed, name or order of rows. Partial lives get none:
+    a fold of them has no cost of its own, and a jackknife of the product limit jumps about.
     """
     units = len(model.life)
-    if units < 2:
+    if units < 2 or model.has_partial_lives:
         return no_folds(units)
     owner = model.per_row(np.arange(units))
     size = np.bincount(owner, np.where(np.isfinite(model.predicted), model.predicted, 0), units)

@@ -18,7 +18,7 @@ from rulworth.missions.fleet.population import Population
 from rulworth.missions.fleet.search import FleetSearch
 from rulworth.missions.fleet.simulation import FleetScenario
 from rulworth.renewal.courses import lives_of
-from rulworth.renewal.cut_off import CutOff, extremes
+from rulworth.renewal.cut_off import CutOff, possibilities
 from rulworth.renewal.settings import Settings
 
 _RESAMPLES, _DRAWS = 32, 4000
@@ -63,8 +63,8 @@ def savings_of(
         found.append(Saving.of(key, float(expected[place]), float(expected[0]), *ends))
     if not replay.estimated.any():
         return found
-    cases = [each for units in (replay, *extremes(replay)) for each in on(units)]
-    own, *others = search.costs_of(cases).reshape(3, -1)
+    cases = [each for units in possibilities(replay) for each in on(units)]
+    own, *others = search.costs_of(cases).reshape(-1, len(policies))
     model, *rivals = (np.array(others) - own).T
     cut_off = CutOff(model, dict(zip(list(policies)[1:], rivals, strict=True)))
     return [cut_off.saving(each, rate) for each, rate in zip(found, expected[1:], strict=True)]

@@ -69,7 +69,7 @@ def life_cycle_cost(
         The fixed age at which the fleet is replaced today, for the baseline `current`.
     rule
         A saved rule or its file. It gives the settings and the costs, and the result's `expected`
-        says whether it costs what was expected. Costs, a discount rate or a lead time that are
+        says whether it fails and costs as expected. Costs, a discount rate or a lead time that are
         given beside it hold.
     """
     request = Request(
@@ -147,14 +147,17 @@ def _priced(
         inputs = Inputs.of(predictions, request.estimator)
     sources = [inputs.only] if one_model else inputs.models
     settings = request.settings(sources)
-    results = [cost_of(source, settings) for source in sources]
+    replay = sources[0].replay(settings.rule, settings.lambda_bins) if saved else None
+    results = [cost_of(source, settings, replay, is_saved=bool(saved)) for source in sources]
     if request.threshold is None:
         results = [with_tuning(each) for each in results]
     remarks = [*inputs.remarks, *by_model([x.name for x in results], [x.remarks for x in results])]
     remarks += [*_other_lives(results), settings_note(settings)]
-    if saved:
+    if saved and replay:
         (own,) = results
-        expected, said = expectation_of(saved, settings, own.cost_rate, own.cost_rate_interval)
+        expected, said = expectation_of(
+            saved, settings, replay, own.cost_rate, own.cost_rate_interval
+        )
         own = replace(own, expected=expected, currency=saved.currency, time_unit=saved.time_unit)
         results, remarks = [own], remarks + said
     best = advised(results)

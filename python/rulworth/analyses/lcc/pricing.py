@@ -21,7 +21,7 @@ from rulworth.renewal.binned import BinnedRates
 from rulworth.renewal.chain import Chain
 from rulworth.renewal.contributions import Contributions
 from rulworth.renewal.courses import lives_of
-from rulworth.renewal.cut_off import SEVERAL, CutOff, as_expected
+from rulworth.renewal.cut_off import CutOff, as_expected
 from rulworth.renewal.incomplete import renewals_of
 from rulworth.renewal.intervals import lcc_contributions, lcc_interval, rate_interval
 from rulworth.renewal.renewals import Renewals
@@ -30,20 +30,30 @@ from rulworth.renewal.window import without_backlog
 
 _SLIGHT = 0.02
 """A share of the cost rate by which the estimators may differ without a warning."""
+_AS_RULED = 2 / 3
 _STEEP_DISCOUNT = 5
 """The discount rate times the mean life beyond which the rate is probably in the wrong unit."""
 
 
 def cost_of(
-    source: PredictionSource, settings: Settings, recorded: Replay | None = None
+    source: PredictionSource,
+    settings: Settings,
+    recorded: Replay | None = None,
+    *,
+    is_saved: bool = False,
 ) -> LifeCycleCost:
-    """What one model costs under these settings. `recorded` is its replay, if that is at hand."""
+    """What one model costs under these settings. `recorded` is its replay, if that is at hand.
+
+    A rule that `is_saved` may be the one that the record was kept under.
+    """
     recorded = recorded or source.replay(settings.rule, settings.lambda_bins)
     replay = as_expected(recorded)
     renewals, remarks = renewals_of(replay), list(replay.remarks)
     if not renewals.time.any():
         raise refusal("nobody_passes_a_check")
     chain, baselines = Chain.of(renewals, settings), baselines_on(replay, settings)
+    if is_saved and settings.current_age is None and _was_in_force(replay):
+        baselines = dataclasses.replace(baselines, current_is_the_rule=True)
     cost, cut_off = PolicyCost.of(renewals, chain), CutOff.of(replay, settings)
     if chain.is_known:
         lives, units = lives_of(replay), lcc_contributions(replay, chain)
@@ -127,6 +137,12 @@ def misfits(lives: EmpiricalLife, settings: Settings) -> list[Remark]:
     return found
 
 
+def _was_in_force(replay: Replay) -> bool:
+    """Whether most of the units that were removed on condition left when this rule has it."""
+    off_by = np.abs(replay.rule.removal_age(replay.alarm) - replay.last_seen)[replay.estimated]
+    return bool(len(off_by) and np.mean(off_by < replay.interval * (1 - ROUNDING)) >= _AS_RULED)
+
+
 def _estimated(replay: Replay, lives: EmpiricalLife, beyond: float) -> list[Remark]:
     """Remarks on what was estimated and not seen. `beyond` is the share that outlives the data."""
     found, units = [], replay.unit_count
@@ -145,7 +161,7 @@ def _of_service(replay: Replay, baselines: Baselines, cut_off: CutOff | None) ->
     found, units = [], replay.unit_count
     if cut_off:
         ends = baselines.run_to_failure.cost_rate + cut_off.rivals["run_to_failure"]
-        counts = {"removed": int(replay.estimated.sum()), "units": units, "several": SEVERAL}
+        counts = {"removed": int(replay.estimated.sum()), "units": units}
         found.append(warning("lives_cut_off", low=ends.min(), high=ends.max(), **counts))
     if bolder := int(replay.left_unalarmed.sum()):
         found.append(warning("bolder_than_record", units=bolder))

@@ -10,7 +10,14 @@ from rulworth._types import Floats
 from rulworth.analyses.lcc.advice import TunedThreshold
 from rulworth.analyses.lcc.expectation import Expectation
 from rulworth.analyses.result import Result
-from rulworth.analyses.words import advice_in_words, baseline_in_words, rule_in_words, whole_percent
+from rulworth.analyses.words import (
+    HIDDEN_LIVES,
+    advice_in_words,
+    baseline_in_words,
+    interval_in_words,
+    rule_in_words,
+    whole_percent,
+)
 from rulworth.domain.advice import Advice
 from rulworth.domain.remark import Remark, note
 from rulworth.domain.source import PredictionSource
@@ -61,6 +68,11 @@ class LifeCycleCost(PolicyCost, Result):
     def rival_rate(self) -> float:
         """What the cheapest policy that needs no model costs."""
         return min(each.cost_rate for each in self.baselines.rivals().values())
+
+    @property
+    def is_bolder_than_record(self) -> bool:
+        """Whether some units left before the rule would have acted."""
+        return any(each.code == "bolder_than_record" for each in self.remarks)
 
     @property
     def is_hopeless(self) -> bool:
@@ -182,9 +194,15 @@ def settings_note(settings: Settings) -> Remark:
 
 
 def advised(results: Sequence[LifeCycleCost]) -> LifeCycleCost:
-    """The cheapest when tuned, if any was. Of equals it is the first by name, in any order."""
+    """The cheapest when tuned, if any was. Of equals it is the first by name, in any order.
+
+    One whose cost the record shows comes before any whose cost it does not.
+    """
     tuned = [each for each in results if each.tuned]
-    return min(tuned or results, key=lambda each: ((each.tuned or each).cost_rate, each.name))
+    shown = [each for each in results if not each.is_bolder_than_record]
+    return min(
+        tuned or shown or results, key=lambda each: ((each.tuned or each).cost_rate, each.name)
+    )
 
 
 def verdict_on(results: Sequence[LifeCycleCost]) -> str:
@@ -203,7 +221,11 @@ def verdict_on(results: Sequence[LifeCycleCost]) -> str:
         if advice.saving > 0:
             said = [f"{name} {_against(best)}.", _untuned(best)]
     rival = baseline_in_words(advice.against, age, best.time_unit)
-    order = advice_in_words(advice, rival, rule_in_words(rule, best.time_unit), why_not)
+    if best.baselines.current_is_the_rule and advice.action != "keep":
+        return " ".join(filter(None, [_beside_expected(best), _worth_in_service(best, rival)]))
+    is_change = best.baselines.current is not None and advice.against != "current"
+    order = rule_in_words(rule, best.time_unit)
+    order = advice_in_words(advice, rival, order, why_not, is_change=is_change)
     return " ".join(filter(None, [_beside_expected(best), order, *said]))
 
 
@@ -225,14 +247,30 @@ def _beside_expected(result: LifeCycleCost) -> str | None:
     if (expected := result.expected) is None:
         return None
     finding = {
-        "as_expected": "what was expected, within sampling error",
-        "dearer": "more than was expected",
-        "cheaper": "less than was expected",
-    }
+        "as_expected": "The rule costs what was expected, within sampling error",
+        "dearer": "The rule costs more than was expected",
+        "cheaper": "The rule costs less than was expected",
+    }[expected.outcome]
+    rate, ends = _rate(result, 3), result.cost_rate_interval
+    if not expected.settled:
+        finding = "The records cannot tell yet whether the rule keeps its promise"
+    rate += f" (95% interval: {show(ends[0], 3)} to {show(ends[1], 3)})" if ends else ""
     return (
-        f"The rule costs {finding[expected.outcome]}: {_rate(result, 3)} on these records, "
-        f"against {cost_in(expected.cost_rate, result.currency, 3)}."
+        f"{finding}. Under it {expected.failures_seen:,} of {counted(expected.ended, 'unit')} "
+        f"failed, against {show(expected.failures, 2)} foretold. It costs {rate} on these "
+        f"records, against {cost_in(expected.cost_rate, result.currency, 3)} foretold."
     )
+
+
+def _worth_in_service(result: LifeCycleCost, rival: str) -> str:
+    """Of a rule that is in force, and that looks cheaper than any policy with no model."""
+    advice = result.advice
+    saving = f"{whole_percent(advice.saving_share)} less"
+    versus = f"than {rival}, the best policy with no model"
+    if advice.action == "use":
+        return f"The rule costs {saving}{interval_in_words(advice)} {versus}."
+    why = f", {HIDDEN_LIVES}" if advice.hidden_baseline else " yet"
+    return f"The rule seems to cost {saving} {versus}, though the records cannot prove it{why}."
 
 
 def plain_policy(baselines: Baselines, time_unit: str | None = None) -> str:
@@ -254,10 +292,7 @@ def _against(result: LifeCycleCost) -> str:
     costs = f"costs {_rate(result, 4)}"
     if not result.advice.saving:
         return f"saves nothing: it {costs}, the same"
-    text = f"{costs}, against {cost_in(result.rival_rate, result.currency, 4)}"
-    ends = result.advice.saving_interval
-    is_close = result.advice.saving < 0 and ends and ends[1] > 0
-    return f"{text}, though a saving is not ruled out" if is_close else text
+    return f"{costs}, against {cost_in(result.rival_rate, result.currency, 4)}"
 
 
 def _by_default(result: LifeCycleCost, tuned: TunedThreshold) -> str:

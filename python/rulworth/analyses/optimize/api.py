@@ -9,7 +9,7 @@ from rulworth.analyses.lcc.result import settings_note
 from rulworth.analyses.optimize.business_case import Terms
 from rulworth.analyses.optimize.in_use import saved_rule, unit_outcomes
 from rulworth.analyses.optimize.one_model import study_model
-from rulworth.analyses.optimize.ranking import by_money, rank
+from rulworth.analyses.optimize.ranking import by_money, rank, ranking_trial
 from rulworth.analyses.optimize.recommendation import Recommendation
 from rulworth.analyses.optimize.result import Optimization
 from rulworth.domain.costs import Costs
@@ -18,7 +18,7 @@ from rulworth.domain.predictions import ModelPredictions
 from rulworth.domain.remark import Remark, by_model, distinct, note, warning
 from rulworth.io.time_units import assumed_time_unit
 from rulworth.renewal.settings import Estimator, Request
-from rulworth.tuning.search import Space
+from rulworth.tuning.search import FOLDS, Space
 from rulworth.tuning.validation import shared_units
 
 MOST_FOLDS = 1000
@@ -71,6 +71,7 @@ def optimize(
         alone. Default: the point prediction, and several risks if the model states uncertainty.
     folds
         The folds of units in the cross-validation; never more than there are units.
+        A record with units that still run, or that entered late, is tuned without folds.
     fleet_size, time_per_year
         The units in service, and how long each serves in a year. They give the business case.
     yearly_cost, investment, years
@@ -113,12 +114,14 @@ def optimize(
     results = tuple(each.result for each in studied)
     best = by_money(results)[0]
     units = [each.contributions for each in studied]
+    ranking = rank(results, units)
     return Optimization(
         advice=best.advice,
         results=results,
-        ranking=rank(results, units),
+        ranking=ranking,
+        ranking_trial=ranking_trial(results, ranking),
         baselines=best.costing.baselines,
-        folds=min(space.folds, best.units),
+        folds=0 if best.model.has_partial_lives else min(space.folds, best.units),
         currency=labels.currency,
         time_unit=labels.time_unit,
         rule=saved_rule(best, units[results.index(best)], inputs.sources),
@@ -127,6 +130,7 @@ def optimize(
             *inputs.remarks,
             *distinct(remark for source in inputs.models for remark in source.origin),
             *by_model([each.name for each in results], [each.remarks for each in studied]),
+            *([note("no_folds")] if best.model.has_partial_lives and folds != FOLDS else []),
             *_unpaired(results, best),
             *(terms.remarks(settings.discount_rate) if terms else ()),
             note(

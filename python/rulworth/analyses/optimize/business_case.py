@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rulworth._errors import no_effect, refusal
 from rulworth._plain import Interval
 from rulworth._validate import non_negative, positive, share, whole
+from rulworth.domain.model_cost import ModelCost
 from rulworth.domain.remark import Remark, warning
 
 DEFAULT_YEARS = 10.0
@@ -28,7 +29,9 @@ class BusinessCase:
     yearly_saving: float
     yearly_saving_interval: Interval | None
     net_yearly_saving: float
-    """The yearly saving less the yearly cost."""
+    """The yearly saving less the yearly cost, unless the baseline pays that too."""
+    baseline_pays_yearly_cost: bool
+    """True against today's practice, where its removals follow the model."""
     payback_years: float | None
     """When the net present value reaches 0; None for never."""
     net_present_value: float
@@ -86,16 +89,26 @@ class Terms:
         annuity = _annuity(self.yearly_rate(discount_rate), self.years)
         return (self.yearly_cost + self.investment / annuity) / (self.size * self.time_per_year)
 
-    def case(self, saving: float, interval: Interval | None, discount_rate: float) -> BusinessCase:
+    def model_cost(self, discount_rate: float, is_paid_today: bool) -> ModelCost:
+        running = self.yearly_cost / (self.size * self.time_per_year)
+        return ModelCost(self.hurdle(discount_rate), running, is_paid_today)
+
+    def case(
+        self,
+        saving: float,
+        interval: Interval | None,
+        discount_rate: float,
+        baseline_pays: bool = False,
+    ) -> BusinessCase:
         """The case for a saving, at a continuous discount rate; both are per unit of time."""
         service = self.size * self.time_per_year
         rate = self.yearly_rate(discount_rate)
-        annuity = _annuity(rate, self.years)
+        annuity, extra = _annuity(rate, self.years), 0.0 if baseline_pays else self.yearly_cost
 
         def present_value(saved: float) -> float:
-            return (saved * service - self.yearly_cost) * annuity - self.investment
+            return (saved * service - extra) * annuity - self.investment
 
-        net = saving * service - self.yearly_cost
+        net = saving * service - extra
         ends = interval and (present_value(interval[0]), present_value(interval[1]))
         return BusinessCase(
             fleet_size=self.size,
@@ -108,6 +121,7 @@ class Terms:
             yearly_saving=saving * service,
             yearly_saving_interval=interval and (interval[0] * service, interval[1] * service),
             net_yearly_saving=net,
+            baseline_pays_yearly_cost=baseline_pays,
             payback_years=_payback(self.investment, net, rate),
             net_present_value=present_value(saving),
             net_present_value_interval=ends,

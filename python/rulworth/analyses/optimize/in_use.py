@@ -45,7 +45,7 @@ def _expected(model: Recommendation, units: Contributions) -> Expected:
         cost_rate=_short(model.judged_rate),
         cost_rate_interval=ends and (_short(ends[0]), _short(ends[1])),
         failure_share=_short(float(np.nan_to_num(rates.failure_share))),
-        bolder_than_record=any(each.code == "bolder_than_record" for each in costing.remarks),
+        bolder_than_record=costing.is_bolder_than_record,
         priced_at=prices(settings.costs, settings.discount_rate),
     )
 

@@ -18,14 +18,17 @@ from rulworth.analyses.optimize.recommendation import (
     Recommendation,
 )
 from rulworth.domain.advice import holding
+from rulworth.domain.costs import Costs
 from rulworth.domain.labels import Labels
+from rulworth.domain.model_cost import ModelCost
 from rulworth.domain.remark import Remark, note, warning
 from rulworth.domain.source import PredictionSource
 from rulworth.renewal.contributions import Contributions
 from rulworth.renewal.replacement import first_lowest
 from rulworth.renewal.settings import Settings
+from rulworth.tuning.curve import Curve
 from rulworth.tuning.search import Search, Space
-from rulworth.tuning.study import Study, TunedPolicy
+from rulworth.tuning.study import Finding, Study
 
 
 class Studied(NamedTuple):
@@ -40,8 +43,12 @@ def study_model(
 ) -> Studied:
     """Tune one model, and work out all that its result will say."""
     study = Study.of(source, settings, space)
-    hurdle = terms.hurdle(settings.discount_rate) if terms else 0.0
-    search, found = study.search, study.recommend(hurdle=hurdle)
+    search = study.search
+    follows_model = search.candidates[0].model.estimated.any() and settings.current_age is None
+    own_cost = ModelCost(is_paid_today=bool(follows_model))
+    if terms:
+        own_cost = terms.model_cost(settings.discount_rate, own_cost.is_paid_today)
+    found = study.recommend(own=own_cost)
     rule, model, advice = found.rule, found.model, found.advice
     candidate = search.candidates[model.choice.curve]
     simulated = None if candidate.has_all_units else study.replay(model.choice)
@@ -52,17 +59,16 @@ def study_model(
         return found.cut_off.around(ends) if found.cut_off and ends else ends
 
     def baseline(key: str, age: float | None) -> AgePolicy:
-        return _age_policy(study, found.baselines[key], age, settings)
+        return _age_policy(study, found, key, age, settings)
 
     interval, is_held_out = study.interval(model), model.held_out is not None
     lowest, quantile = _lowest(search, source.quantile), source.quantile
     risks = dict.fromkeys(each.settings.rule.risk for each in search.candidates)
     by_risk = [_option(search, quantile, rule.interval, [risk]) for risk in risks]
-    own_units = [search.own_threshold(each) for each in candidate.curve.candidates]
-    thresholds, places = np.unique(own_units, return_index=True)
-    case = (
-        terms.case(advice.saving, advice.saving_interval, settings.discount_rate) if terms else None
-    )
+    case, baseline_pays = None, own_cost.paid_by(advice.against) > 0
+    if terms:
+        rate = settings.discount_rate
+        case = terms.case(advice.saving, advice.saving_interval, rate, baseline_pays)
     result = Recommendation(
         name=source.name,
         units=candidate.units,
@@ -86,33 +92,49 @@ def study_model(
         saving=advice.saving,
         saving_interval=advice.saving_interval,
         advice=advice,
+        saving_on_current=found.savings.get("current"),
+        bolder_trial=found.trial,
         unwarned_share=study.unwarned_share(model),
-        failure_cost_range=study.failure_cost_range(advice.action, hurdle),
+        failure_cost_range=study.failure_cost_range(advice, own_cost),
         business_case=case,
         by_interval=tuple(_option(search, quantile, each, risks) for each in space.intervals),
         by_risk=tuple(sorted(by_risk, key=lambda each: each.risk or math.inf)),
-        curve=CostCurve(
-            thresholds=thresholds, cost_rates=candidate.curve.rates(settings.costs)[0, places]
-        ),
+        curve=_cost_curve(search, candidate.curve, settings.costs),
         costing=costing,
         model=candidate.source.rows(rule.interval)[0] if rule.alarm_when else candidate.model,
         search=search.detached(),
-        hurdle=hurdle,
+        own_cost=own_cost,
+        unshown=found.unshown,
         labels=labels,
     )
     remarks = [*search.remarks, *costing.remarks, *_cautions(result)]
     return Studied(result, study.contributions(model), remarks)
 
 
+def _cost_curve(search: Search, curve: Curve, costs: Costs) -> CostCurve:
+    own_units = np.array([search.own_threshold(each) for each in curve.candidates])
+    thresholds, places = np.unique(own_units, return_index=True)
+    hidden = own_units[curve.is_hidden]
+    return CostCurve(
+        thresholds=thresholds,
+        cost_rates=curve.rates(costs)[0, places],
+        hidden=(float(hidden.min()), float(hidden.max())) if len(hidden) > 1 else None,
+    )
+
+
 def _age_policy(
-    study: Study, policy: TunedPolicy, age: float | None, settings: Settings
+    study: Study, found: Finding, key: str, age: float | None, settings: Settings
 ) -> AgePolicy:
-    held_out = None if policy.held_out is None else policy.judged_rate
+    policy, held_out, ends = found.baselines[key], None, None
+    if policy.held_out is not None:
+        held_out, ends = policy.judged_rate, holding(study.interval(policy), policy.judged_rate)
+    if ends and found.cut_off:
+        ends = found.cut_off.around_rival(key, ends, policy.judged_rate)
     return AgePolicy(
         age=age,
         cost_rate=policy.cost_rate,
         held_out_cost_rate=held_out,
-        held_out_interval=None if held_out is None else holding(study.interval(policy), held_out),
+        held_out_interval=ends,
         rates=Rates.of(policy.judged_means, settings),
     )
 
@@ -148,6 +170,8 @@ def _cautions(result: Recommendation) -> Iterator[Remark]:
     keeps_to_today = (result.advice.action, result.advice.against) == ("keep", "current")
     if keeps_to_today and result.model.estimated.any():
         yield note("tuned_within_record")
+    if result.own_cost.paid_today:
+        yield note("model_paid_today")
     if result.saving_interval is None:
         yield warning("nothing_held_out")
     elif not result.search.failures:

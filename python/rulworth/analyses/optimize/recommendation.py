@@ -10,9 +10,10 @@ from rulworth._plain import DETAIL, Interval
 from rulworth._types import Floats
 from rulworth.analyses.lcc.result import LifeCycleCost
 from rulworth.analyses.optimize.business_case import BusinessCase
-from rulworth.domain.advice import Advice, holding
+from rulworth.domain.advice import FEWEST_FAILURES, Advice, Saving, holding
 from rulworth.domain.forecasts import AlarmWhen
 from rulworth.domain.labels import Labels
+from rulworth.domain.model_cost import ModelCost
 from rulworth.domain.predictions import ModelPredictions
 from rulworth.renewal.contributions import Contributions
 from rulworth.renewal.cycle import FAILURES, ROUTINE, SERVICE, cost_rate
@@ -20,6 +21,10 @@ from rulworth.renewal.intervals import rate_interval
 from rulworth.renewal.recorded import RecordedUnits
 from rulworth.renewal.settings import Settings
 from rulworth.tuning.search import Search
+from rulworth.tuning.trial import Trial, Unshown
+
+_LIKE_TODAY = 0.05
+"""The share by which a rule may cost more than today's, for its margin of safety."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +43,8 @@ class CostCurve:
 
     thresholds: Floats
     cost_rates: Floats
+    hidden: Interval | None = field(default=None, metadata=DETAIL)
+    """The thresholds at which many units left before any alarm, and are counted as failures."""
 
 
 class Rates(NamedTuple):
@@ -118,6 +125,10 @@ class Recommendation(HeldOutCost):
     """The held-out cost rate of the cheapest of those, less the model's."""
     saving_interval: Interval | None
     advice: Advice
+    saving_on_current: Saving | None
+    """Against today's practice, where that is known, whether or not it is the cheapest."""
+    bolder_trial: Trial | None
+    """Where the record was kept under a rule, and a bolder one could pay."""
     unwarned_share: float
     """The share of units that fail with no sign: the floor that no useful threshold lowers."""
     failure_cost_range: Interval
@@ -132,14 +143,51 @@ class Recommendation(HeldOutCost):
     model: ModelPredictions = field(metadata=DETAIL, repr=False)
     search: Search = field(metadata=DETAIL, repr=False)
     """The cost of every rule that was tried, from which a report finds other advice."""
-    hurdle: float = field(metadata=DETAIL, repr=False)
-    """What the model itself costs, per unit of time in service."""
+    own_cost: ModelCost = field(metadata=DETAIL, repr=False)
+    unshown: Unshown | None = field(metadata=DETAIL, repr=False)
     labels: Labels = field(metadata=DETAIL, repr=False)
 
     def __repr__(self) -> str:
         shown = "name", "interval", "threshold", "risk", "cost_rate", "held_out_cost_rate", "saving"
         fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
         return f"Recommendation({fields}, ...)"
+
+    @property
+    def hurdle(self) -> float:
+        """What the model itself costs beyond the `rival`, per unit of time in service."""
+        return self.own_cost.hurdle(self.advice.against)
+
+    @property
+    def net_advice(self) -> Advice:
+        """The advice, with its saving net of the model's running cost."""
+        return self.own_cost.net(self.advice)
+
+    @property
+    def retuning(self) -> Saving | None:
+        """Where the advice is open, a net saving that is sure on a practice that uses the model."""
+        saving, own = self.saving_on_current, self.own_cost
+        if self.advice.settled or not (saving and saving.saving_interval and own.is_paid_today):
+            return None
+        is_sure = saving.saving_interval[0] > own.hurdle("current")
+        return own.net(saving) if is_sure and self.search.failures >= FEWEST_FAILURES else None
+
+    @property
+    def is_advised(self) -> bool:
+        """Whether the advice is to work by this model, be it on trial or as is done today."""
+        advice = self.advice
+        is_like_today = advice.against == "current" and advice.saving_share > -_LIKE_TODAY
+        stays = self.own_cost.is_paid_today and is_like_today
+        return advice.action != "keep" or stays or self.retuning is not None
+
+    @property
+    def is_cross_validated(self) -> bool:
+        """Whether the held-out costs come from folds. For partial lives they come from the tail."""
+        return self.is_held_out and not self.model.has_partial_lives
+
+    @property
+    def is_on_trust(self) -> bool:
+        """Whether its threshold was given, and is bolder than the record shows."""
+        return self.search.space.fixed_threshold and self.costing.is_bolder_than_record
 
     @property
     def rival(self) -> AgePolicy:

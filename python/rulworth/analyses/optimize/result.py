@@ -12,14 +12,18 @@ from rulworth.analyses.optimize.words import (
     business_table,
     decision_on,
     finding_on,
+    new_units_of,
     range_of,
     ranking_in_words,
     ranking_table,
+    ranking_trial_in_words,
+    rival_of,
 )
 from rulworth.analyses.result import Result
 from rulworth.domain.advice import Advice
 from rulworth.io.rule_file import SavedRule
 from rulworth.renewal.baselines import Baselines
+from rulworth.tuning.trial import Trial
 from rulworth.words.figures import Cell, exact, show
 from rulworth.words.table import Table
 
@@ -32,9 +36,12 @@ class Optimization(Result):
     """On the cheapest model."""
     results: tuple[Recommendation, ...]
     ranking: tuple[Rank, ...]
+    ranking_trial: Trial | None
+    """Where the record was kept under a rule, and so cannot rank the models."""
     baselines: Baselines
     """As `life_cycle_cost` gives them, for the cheapest model: on these units, not held out."""
     folds: int
+    """0 where lives are partial, and the held-out costs come from a fitted tail."""
     currency: str | None = None
     time_unit: str | None = None
     rule: SavedRule = field(metadata=DETAIL)
@@ -59,9 +66,18 @@ class Optimization(Result):
     @property
     def verdict(self) -> str:
         best, case = self.best, self.best.business_case
-        sums = business_sentence(case, best.labels.currency) if case else None
-        parts = self.decision, sums, range_of(best), ranking_in_words(self.ranking)
-        return " ".join(filter(None, parts))
+        what = "that"
+        if best.retuning or best.bolder_trial:  # the decision has named another saving too
+            what = f"the tuned rule, against {rival_of(best)},"
+        sums = business_sentence(case, best.labels.currency, what) if case else None
+        return " ".join(filter(None, [self.decision, sums, range_of(best), self.comparison]))
+
+    @property
+    def comparison(self) -> str:
+        """What the record can tell of the models' order; nothing for one model."""
+        if self.ranking_trial:
+            return ranking_trial_in_words(self.ranking_trial, self.results)
+        return ranking_in_words(self.ranking)
 
     def tables(self) -> list[Table]:
         case = self.best.business_case
@@ -81,13 +97,24 @@ class Optimization(Result):
             if isinstance(each, Recommendation):
                 threshold = exact(each.threshold, of_score=each.alarm_when)
             ends = each.held_out_interval or (None, None)
-            rows.append([name, threshold, each.judged_rate, *ends])
-        where = "units left out of the tuning" if self.best.is_held_out else "these units"
+            costs = (
+                x if x is None else x + self._running_cost(each) for x in (each.judged_rate, *ends)
+            )
+            rows.append([name, threshold, *costs])
+        running = self.best.own_cost.running
+        perfect = self.baselines.perfect.cost_rate + running
+        title = f"Cost per unit of time, on {new_units_of(self.best)}"
         return Table(
-            f"Cost per unit of time, on {where}",
+            f"{title}, with the model's running cost" if running else title,
             ("policy", "threshold", "cost rate", "95% from", "95% to"),
-            [*rows, ["perfect predictions", None, self.baselines.perfect.cost_rate, None, None]],
+            [*rows, ["perfect predictions", None, perfect, None, None]],
         )
+
+    def _running_cost(self, policy: Recommendation | AgePolicy) -> float:
+        own = self.best.own_cost
+        if isinstance(policy, Recommendation):
+            return own.running
+        return own.paid_today if policy is self.best.current else 0.0
 
     def rule_table(self) -> Table:
         """Each model's recommendation."""
@@ -135,8 +162,9 @@ class Optimization(Result):
             and best.interval == best.by_interval[0].interval
         ):
             rows.append([f"best age in hindsight ({show(age.age)})", age.cost_rate, *[None] * 3])
+        how = f"units left out of the tuning ({self.folds} folds)" if self.folds else "new units"
         return Table(
-            f"Cost rates, and how they hold on units left out of the tuning ({self.folds} folds)",
+            f"Cost rates, and how they hold on {how}",
             ("policy", "these units", "held out", "95% from", "95% to"),
             [*rows, ["perfect predictions", self.baselines.perfect.cost_rate, None, None, None]],
         )

@@ -52,6 +52,7 @@ def draw_curves(axes: Axes, result: Optimization) -> None:
         axes.plot(model.threshold, model.cost_rate, "o", ms=7, mec="white", **style)
         if not place:
             _draw_band(axes, model, x, y)
+    shade_hidden(axes, result.best)
     axes.plot([], [], "o", color=GREY, label="recommended threshold")
     baselines = [(name, each.cost_rate) for name, each in result.policies()[len(result.results) :]]
     baselines.append(("perfect predictions", result.baselines.perfect.cost_rate))
@@ -70,6 +71,12 @@ def draw_curves(axes: Axes, result: Optimization) -> None:
     if 0 < 4 * low < high:
         axes.set_ylim(low / 1.1, high * 1.1)
         log_axis(axes, "y")
+
+
+def shade_hidden(axes: Axes, model: Recommendation) -> None:
+    """Mark the thresholds at which a log kept under a rule gives only the worst case."""
+    if hidden := model.curve.hidden:
+        axes.axvspan(*hidden, color=GREY, alpha=0.2, lw=0, label="worst case: not on record")
 
 
 def thresholds_shown(result: Optimization) -> tuple[float, float]:
@@ -117,8 +124,9 @@ def _draw_held_out(axes: Axes, result: Optimization) -> None:
     axes.yaxis.grid(False)
     axes.invert_yaxis()
     axes.margins(x=0.2)
-    held_out = result.best.is_held_out
-    title = "On held-out units, with 95% intervals" if held_out else "On these units"
+    title = "On these units"
+    if result.best.is_held_out:
+        title = f"On {'held-out' if result.folds else 'new'} units, with 95% intervals"
     axes.set(title=title, xlabel=cost_per(result.currency, result.time_unit))
 
 

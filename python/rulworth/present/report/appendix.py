@@ -77,10 +77,19 @@ def method(case: Sums) -> str:
     text = "Each policy is replayed on the record, and its costs are divided by time in service."
     if case.best.held_out_cost_rate is None:
         return f"{text} There were too few units to hold any out, so the figures flatter the rule."
+    if case.best.is_cross_validated:
+        text += (
+            f" The units are dealt into {case.result.folds} groups, and each group is priced under "
+            "a threshold, or an age, that was chosen without it."
+        )
+    else:
+        text += (
+            " Each unit counts for as long as it was seen. New units will bring worse cases than "
+            "these, and the failures to expect of them are added."
+        )
     return (
-        f"{text} The units are dealt into {case.result.folds} groups, and each group is priced "
-        "under a threshold, or an age, that was chosen without it. Ranges are 95% intervals. They "
-        "allow for the luck of which units are on record, and not for errors in the costs."
+        f"{text} Ranges are 95% intervals. They allow for the luck of which units are on record, "
+        "and not for errors in the costs."
     )
 
 
@@ -96,7 +105,8 @@ def ranking_table(case: Sums) -> Table:
     rows: list[tuple[Cell, ...]] = []
     for place, model in zip(case.result.ranking, by_money(case.result.results), strict=True):
         apart = "cheapest" if not rows else "yes" if place.distinguishable else "no"
-        rows.append((model.name, case.sum(model.judged_rate), apart))
+        apart = "cannot tell" if place.hidden_by_removals else apart
+        rows.append((model.name, case.sum(model.judged_rate + model.own_cost.running), apart))
     return Table(f"Cost {case.period}", ("Model", "Cost", "Clearly dearer"), rows)
 
 

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from rulworth.present.plots.optimize import thresholds_shown
+from rulworth.present.plots.optimize import shade_hidden, thresholds_shown
 from rulworth.present.plots.style import (
     BLACK,
     BLUE,
@@ -64,7 +64,7 @@ def saving_by_failure_cost(figure: Figure, case: Sums) -> None:
     stated = case.best.costing.settings.costs.failure
     axes.plot(
         stated,
-        case.best.saving * case.service,
+        case.advice.saving * case.service,
         "o",
         color=BLUE,
         mec="white",
@@ -72,10 +72,9 @@ def saving_by_failure_cost(figure: Figure, case: Sums) -> None:
         label="as stated",
     )
     axes.axhline(0, color=BLACK, lw=1)
-    if case.best.hurdle:
-        axes.axhline(
-            case.best.hurdle * case.service, color=GREY, ls="--", lw=1, label="cost of the model"
-        )
+    if (spread_out := case.best.own_cost.total - case.best.own_cost.running) > 0:
+        label = "investment, spread out"
+        axes.axhline(spread_out * case.service, color=GREY, ls="--", lw=1, label=label)
     axes.set_xlim(costs[0], costs[-1])
     log_axis(axes, "x")
     axes.set_xticks(np.geomspace(costs[0], costs[-1], 3))
@@ -107,23 +106,25 @@ def cost_by_threshold(figure: Figure, case: Sums) -> None:
     start, end = thresholds_shown(replace(case.result, results=(best,)))
     near = (start <= best.curve.thresholds) & (best.curve.thresholds <= end)
     thresholds, rates = best.curve.thresholds[near], best.curve.cost_rates[near]
+    rates, own = rates + best.own_cost.running, best.cost_rate + best.own_cost.running
     axes.plot(thresholds, rates * case.service, color=BLUE, label="the rule, on these units")
     axes.plot(
         best.threshold,
-        best.cost_rate * case.service,
+        own * case.service,
         "o",
         color=BLUE,
         mec="white",
         ms=8,
         label="chosen",
     )
+    ends = axes.get_xlim()
+    shade_hidden(axes, best)
+    axes.set_xlim(ends)
     rival = case.rival.cost_rate * case.service
     axes.axhline(
         rival, color=BLACK, ls="--", lw=1, label=case.rival.name[0].lower() + case.rival.name[1:]
     )
-    axes.set_ylim(
-        0, min(1.08 * axes.get_ylim()[1], 2.5 * max(rival, best.cost_rate * case.service)) or 1
-    )
+    axes.set_ylim(0, min(1.08 * axes.get_ylim()[1], 2.5 * max(rival, own * case.service)) or 1)
     axes.set_xlabel(f"threshold: {_quantity(case)}")
     money_axis(axes, "y", "cost", case)
     legend(figure, axes)

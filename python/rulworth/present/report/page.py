@@ -13,7 +13,6 @@ from rulworth._errors import refusal
 from rulworth._plain import PathLike
 from rulworth.analyses.fleet.result import FleetResult
 from rulworth.analyses.optimize.result import Optimization
-from rulworth.analyses.optimize.words import ranking_in_words
 from rulworth.io.files import atomic_output
 from rulworth.present.plots import style
 from rulworth.present.report import appendix, charts, text
@@ -69,6 +68,7 @@ def write_report(
 
 def _content(case: Sums) -> dict[str, Any]:
     result, action = case.result, case.best.advice.action
+    follows_rule = action == "use" or case.best.retuning
     return {
         "action": action,
         "is_simulated": any(each.code.startswith("simulated") for each in result.remarks),
@@ -76,12 +76,12 @@ def _content(case: Sums) -> dict[str, Any]:
         "decision": result.decision.partition(": "),
         "headlines": list(text.headlines(case)),
         "policies": text.policy_table(case),
-        "advised": case.policies.index(case.rule if action == "use" else case.rival),
+        "advised": case.policies.index(case.rule if follows_rule else case.rival),
         "policy_remark": text.policy_remark(case),
         "changes": list(text.what_would_change(case)),
         "charts": _charts(case),
         "ranking": appendix.ranking_table(case) if len(result.results) > 1 else None,
-        "ranking_sentence": ranking_in_words(result.ranking),
+        "ranking_sentence": result.comparison,
         "warnings": appendix.plain_remarks(case, "warning"),
         "assumptions": list(appendix.assumptions(case)),
         "method": appendix.method(case),

@@ -22,7 +22,7 @@ _COST_FACTORS = (0.1, 0.2, 0.5, 1, 2, 5, 10)
 
 
 class PolicyLine(NamedTuple):
-    """One way to maintain the fleet. Its cost rate is the held-out one."""
+    """One way to maintain the fleet. Its cost rate is the held-out one, with any running cost."""
 
     key: str
     name: str
@@ -56,11 +56,18 @@ class Sums:
             ("best_age", f"Replace at {self._age(age or 0)}", best.fixed_age if age else None),
             ("model", "With the model", best),
         ]
-        return [
-            PolicyLine(key, name, cost.judged_rate, cost.held_out_interval, cost.rates)
-            for key, name, cost in named
-            if cost is not None
-        ]
+        lines = []
+        for key, name, cost in named:
+            if cost is not None:
+                paid, ends = best.own_cost.paid_by(key), cost.held_out_interval
+                ends = ends and (ends[0] + paid, ends[1] + paid)
+                lines.append(PolicyLine(key, name, cost.judged_rate + paid, ends, cost.rates))
+        return lines
+
+    @property
+    def advice(self) -> Advice:
+        """With its saving net of the model's running cost."""
+        return self.best.net_advice
 
     @property
     def rule(self) -> PolicyLine:
@@ -86,12 +93,16 @@ class Sums:
 
     @functools.cached_property
     def by_failure_cost(self) -> dict[float, Advice]:
-        """The advice at other costs of a failure, with the rule and the age tuned anew at each."""
+        """The advice at other costs of a failure, with the rule and the age tuned anew at each.
+
+        Each saving is net of the model's running cost.
+        """
         study, costs = Study(self.best.search), self.best.costing.settings.costs
         usual = costs.failure or costs.preventive or 1
         tried = [usual * factor for factor in _COST_FACTORS]
         ends = [x for x in self.best.failure_cost_range if tried[0] < x < tried[-1]]
-        return {cost: study.recommend(cost).advice for cost in sorted({*tried, *ends})}
+        own = self.best.own_cost
+        return {x: own.net(study.recommend(x, own).advice) for x in sorted({*tried, *ends})}
 
     def money(self, value: float, digits: int | None = 3) -> str:
         """A sum with these significant digits or, with none, just as it was given."""
@@ -107,7 +118,7 @@ class Sums:
     @functools.cached_property
     def _place(self) -> int:
         """That of the third digit of the rule's cost, or of the fourth if the saving is small."""
-        cost, saving = self.best.judged_rate * self.service, abs(self.best.saving) * self.service
+        cost, saving = self.best.judged_rate * self.service, abs(self.advice.saving) * self.service
         first = math.floor(math.log10(cost or 1))
         return first - (3 if 0 < saving < 10.0 ** (first - 1) else 2)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rulworth._plain import Interval
-from rulworth.analyses.optimize.words import rival_of
+from rulworth.analyses.optimize.words import new_units_of, rival_of
 from rulworth.analyses.words import whole_percent
 from rulworth.present.report.sums import Sums
 from rulworth.tuning.study import COST_FACTORS
@@ -27,16 +27,21 @@ def headlines(case: Sums) -> Iterator[Headline]:
             return "Too few units for a range"
         return f"95% range: {' to '.join(map(case.money, sorted(scale * x for x in ends)))}"
 
-    best, terms = case.best, case.best.business_case
-    word, sign = ("Saving", 1) if best.saving >= 0 else ("Extra cost with the model,", -1)
-    detail = spread(best.saving_interval, sign * case.service)
-    yield Headline(f"{word} {case.period}", case.sum(sign * best.saving), detail)
+    advice, terms = case.advice, case.best.business_case
+    word, sign = ("Saving", 1) if advice.saving >= 0 else ("Extra cost with the model,", -1)
+    word = "Net saving" if sign > 0 and terms and terms.yearly_cost else word
+    retuning, label = case.best.retuning, f"{word} {case.period}"
+    if retuning and advice.against != "current":
+        detail = spread(retuning.saving_interval, case.service)
+        yield Headline(f"Saving on today, {case.period}", case.sum(retuning.saving), detail)
+        label = f"{'Saving on' if sign > 0 else 'Extra cost over'} having no model, {case.period}"
+    detail = spread(advice.saving_interval, sign * case.service)
+    yield Headline(label, case.sum(sign * advice.saving), detail)
     if terms is None:
         return
     if terms.yearly_cost:
-        net = case.sum(terms.net_yearly_saving / case.service)
-        price = f"The model costs {case.money(terms.yearly_cost, None)} a year"
-        yield Headline("Net of running costs", net, price)
+        how = "Paid today too" if case.best.own_cost.is_paid_today else "Counted in the saving"
+        yield Headline("The model's cost a year", case.money(terms.yearly_cost, None), how)
     if terms.investment:
         when = "Never" if terms.payback_years is None else span(terms.payback_years).capitalize()
         yield Headline("Payback", when, f"On {case.money(terms.investment, None)} invested")
@@ -66,6 +71,10 @@ def policy_remark(case: Sums) -> str:
     if today is not case.rival and (more := today.cost_rate - rule.cost_rate) > 0:
         where = "Against today," if today.key == "current" else "If units now run to failure,"
         text += f" {where} the model saves {case.sum(more)} {case.period}."
+    if running := case.best.own_cost.running:
+        whose = "Today's cost and the" if case.best.own_cost.is_paid_today else "The"
+        verb = "include" if case.best.own_cost.is_paid_today else "includes"
+        text += f" {whose} cost with the model {verb} {case.sum(running)} for running it."
     if checking := case.best.costing.inspection_rate:
         text += f" The cost with the model includes about {case.sum(checking)} for checks."
     if not rule.rates.failures and rule.interval and costs.failure > costs.preventive:
@@ -80,23 +89,29 @@ def what_would_change(case: Sums) -> Iterator[tuple[str, str]]:
     best, advice, terms = case.best, case.best.advice, case.best.business_case
     stated = case.money(best.costing.settings.costs.failure, None)
     yield "The cost of a failure.", f"It is taken as {stated}. {_stands_for(case)}."
-    if best.saving > 0:
-        spent = f"It breaks even at a cost of {case.sum(best.saving)} {case.period}"
-        if best.saving_interval and best.saving_interval[0] > 0:
-            least = case.money(best.saving_interval[0] * case.service)
-            spent += f", and very likely pays at under {least}"
-        if not best.hurdle:
+    worth, ends = best.saving, best.saving_interval
+    if advice.against == "current" and best.own_cost.is_paid_today:  # which is no policy without it
+        others = best.fixed_age, best.run_to_failure
+        worth, ends = min(each.judged_rate for each in others) - best.judged_rate, None
+    if worth > 0:
+        spent = f"It breaks even at a cost of {case.sum(worth)} {case.period}"
+        if ends and ends[0] > 0:
+            spent += f", and very likely pays at under {case.money(ends[0] * case.service)}"
+        if not best.own_cost.total:
             spent = f"No cost of buying or running it is counted here. {spent}"
         elif terms and terms.investment:
-            spent += f". With the investment spread out, it costs {case.sum(best.hurdle)} a year"
+            spread_out = case.sum(best.own_cost.total)
+            spent += f". With the investment spread out, it costs {spread_out} a year"
         yield "The cost of the model.", f"{spent}."
     failures = counted(best.search.failures, "failure")
     evidence = f"The figures rest on {counted(best.units, 'unit')} and {failures}."
-    if advice.more_failures:
+    if advice.hidden_baseline or best.bolder_trial:
+        evidence += " More of the same would not settle it: some units must be left in for longer."
+    elif advice.more_failures:
         evidence += f" About {counted(advice.more_failures, 'more failure')} would settle it."
     elif advice.action == "use":
         evidence += " That is enough to show a saving; more would narrow its range."
-    elif best.saving_interval and best.saving_interval[1] > best.hurdle:
+    elif not advice.settled:
         evidence += " More might yet show a saving."
     yield "More records.", evidence
     if best.unwarned_share:
@@ -118,7 +133,11 @@ def _stands_for(case: Sums) -> str:
     costs = f"{case.money(low)} to {case.money(high)}{more}"
     text = f"With the rule tuned anew, the advice stands while a failure costs {costs}"
     unsure = case.best.advice.action == "use" and not more
-    return f"{text}. Outside that range, these records do not prove a saving" if unsure else text
+    return (
+        f"{text}. Outside that range, a saving is unproven or another policy is the one to beat"
+        if unsure
+        else text
+    )
 
 
 def saving_finding(case: Sums) -> tuple[str, str]:
@@ -126,10 +145,15 @@ def saving_finding(case: Sums) -> tuple[str, str]:
     found, stated = case.by_failure_cost, case.best.costing.settings.costs.failure
     reading = (
         "At each cost of a failure, every policy is tuned anew. The saving is against the cheapest "
-        "one that needs no model. Small bumps in the line are chance."
+        "of the others"
     )
+    reading += ", and net of the model's running cost." if case.best.own_cost.running else "."
+    reading += " Small bumps in the line are chance." if case.best.is_cross_validated else ""
     if all(each.saving <= 0 for each in found.values()):
-        return "The model saves nothing, even if a failure cost ten times as much", reading
+        is_in_use = case.best.own_cost.is_paid_today and case.advice.against == "current"
+        verb = "saves nothing" if case.advice.settled else "shows no saving"
+        subject = "Retuning" if is_in_use else "The model"
+        return f"{subject} {verb}, even if a failure cost ten times as much", reading
     if not stated:
         return "The model would save money only if a failure had a cost", reading
     half, double = (case.sum(found[stated * factor].saving) for factor in (0.5, 2))
@@ -139,8 +163,10 @@ def saving_finding(case: Sums) -> tuple[str, str]:
 
 def cost_finding(case: Sums) -> tuple[str, str]:
     """The title of the policies' costs, and how to read them."""
-    share, rival = case.best.saving_share, f"by {rival_of(case.best)}"
+    share, rival = case.advice.saving_share, f"by {rival_of(case.best)}"
     reading = "The bars count failures, removals and checks, but not the model's own cost."
+    if case.best.own_cost.running:
+        reading = "The bars count failures, removals, checks and the model's running cost."
     if case.rule.interval:
         reading += " The black lines are 95% ranges, which allow for failures not yet seen."
     if not share:
@@ -153,10 +179,10 @@ def threshold_finding(case: Sums) -> tuple[str, str]:
     """The title of the threshold curve, and how to read it."""
     best = case.best
     chosen = show(exact(best.threshold)) if best.alarm_when else case.time(best.threshold)
-    own, held_out = case.sum(best.cost_rate), case.sum(best.judged_rate)
+    own, held_out = case.sum(best.cost_rate + best.own_cost.running), case.sum(case.rule.cost_rate)
     differ = (
         f" Here the rule is priced on the units that it was tuned on, at {own}. The rest of the "
-        f"page has {held_out}, from units left out of the tuning, which is the fairer guide."
+        f"page has {held_out}, for {new_units_of(best)}, which is the fairer guide."
     )
     differ = "" if own == held_out else differ
     if len(best.curve.thresholds) == 1:
@@ -187,6 +213,6 @@ def units_finding(case: Sums) -> tuple[str, str]:
     if bool(failed) != bool(case.rule.rates.failures):
         reading += (
             " The rule was tuned on these units. The failures at the top of the page are those of "
-            "units left out of the tuning."
+            f"{new_units_of(case.best)}."
         )
     return f"{title} and let {f'{failed:,}' if failed else 'none'} fail", reading
