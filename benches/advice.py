@@ -1,23 +1,29 @@
 """How good the advice is, on simulated fleets whose truth is known.
 
-Run ``python benches/advice.py [FLEETS [TABLE ...]]``; the tables are regret, coverage and power.
+Run ``python benches/advice.py [FLEETS [TABLE ...]]``. The tables are regret, coverage and power, on
+whole lives; and records, second, service and spares, on what plants keep (``plant_records.py``).
 Each small fleet is handed to rulworth, and its answer is then priced on a large fresh fleet by the
 plain NumPy below. Regret is that price over the fresh fleet's own optimum, less 1.
 """
 
 import functools
 import sys
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 import rulworth as rw
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from benches import plant_records
+
 INTERVAL, FAILURE, PREVENTIVE = 10, 100, 10
 SETTINGS = {"costs": rw.Costs(FAILURE, PREVENTIVE), "interval": INTERVAL}
 FRESH_UNITS = 100_000
 SIZES = (15, 50, 200)
 SUDDEN = 0.04
+TABLES = "regret", "coverage", "power", "records", "second", "service", "spares"
 
 UNIT_ERRORS = {
     "normal, sd 0.15": lambda rng, n: 0.15 * rng.normal(size=n),
@@ -163,12 +169,42 @@ def table(title, keys, cases, study, names, digits=1):
     print(f"\n{title}\n\n| {' | '.join([*keys, *names])} |\n|{'---|' * (len(keys) + len(names))}")
     for case in cases:
         found = study(*case)
-        cells = [f"{100 * found[name].mean():.{digits}f}%" for name in names]
+        cells = [f"{100 * np.nanmean(found[name]):.{digits}f}%" for name in names]
         print(f"| {' | '.join(map(str, [*case, *cells]))} |", flush=True)
 
 
-def main(fleets=300, tables=("regret", "coverage", "power")):
+def of_plants(fleets, tables):
+    if "records" in tables:
+        names = "refused", "regret", "age regret", "cost bias", "saving bias"
+        names += "cost covered", "saving covered", "use", "wrong use", "trial"
+        cases = [(each,) for each in plant_records.CASES]
+        table("Records", ["record"], cases, lambda x: plant_records.study(x, fleets), names)
+    if "second" in tables:
+        cases = [(kind, in_force) for kind in ("sound", "stuck") for in_force in (18, 25, 34)]
+        study = functools.partial(plant_records.second_model, fleets=fleets)
+        table(
+            "A second model",
+            ("model", "in force"),
+            cases,
+            study,
+            ("saved", "beyond the log", "told apart", "trial"),
+        )
+    if "service" in tables:
+        cases = [(0, 20), (0, 100), (0, 500), (0.05, 100)]
+        study = functools.partial(plant_records.judged, fleets=fleets)
+        table("A rule in service", ("blind", "units"), cases, study, ("dearer", "cannot tell"))
+    if "spares" in tables:
+        worlds = "usual", "short_warning", "spiky", "bathtub"
+        sizes = (100, 200, 10), (100, 200, 30), (100, 200, 100), (100, 2000, 30), (30, 200, 30)
+        cases = [(world, *size) for world in worlds for size in sizes]
+        study = functools.partial(plant_records.spares, fleets=fleets)
+        keys = "world", "tuned on", "fleet", "ahead"
+        table("Spares", keys, cases, study, ("sufficed", "bias", "surplus"))
+
+
+def main(fleets=300, tables=TABLES):
     print(f"Means over {fleets} fleets a row")
+    of_plants(fleets, tables)
     tuned = functools.cache(functools.partial(tuning, fleets=fleets))
     keys = "errors", "sudden", "units"
     if "regret" in tables:

@@ -69,7 +69,7 @@ class Command:
 
     def _noting_errors(self, words):
         try:
-            dispatch(words)
+            return dispatch(words)
         except Exception as error:
             self._error = error
             raise

@@ -1,5 +1,7 @@
 """Use, try or keep, from savings worked by hand."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
@@ -74,3 +76,36 @@ def test_a_saving_is_a_share_of_the_baseline_and_lies_in_its_interval():
     assert against((-4, 1)).saving_share_interval == approx((-0.4, 0.2))
     free = against((-9, 0), baseline=0)
     assert (free.saving, free.saving_share, free.saving_share_interval) == (-8, 0, None)
+
+
+@pytest.mark.parametrize(
+    ("cost", "interval", "failures", "action", "settled"),
+    [
+        (8, (0.1, 4), 50, "use", True),
+        (8, (-1, 4), 50, "try", False),
+        (10.5, (-3.9, 3), 50, "keep", False),
+        (12, (-3.9, 0.05), 50, "keep", True),
+        (12, None, 1, "keep", False),
+        (12, None, None, "keep", True),
+    ],
+)
+def test_advice_is_settled_only_where_the_records_can_tell(
+    cost, interval, failures, action, settled
+):
+    advice = advise("m", [against(interval, cost)], failures)
+    assert (advice.action, advice.settled) == (action, settled)
+    said = advice_in_words(advice, "the age", "the rule", "it costs more")
+    assert ("cannot tell yet" in said) == (action == "keep" and not settled)
+
+
+def test_todays_practice_pays_its_part_of_the_hurdle():
+    savings = [against((0.5, 1.5), key="current", baseline=9), against((5, 7), baseline=14)]
+    assert advise("m", savings, 50, hurdle=2).action == "keep"
+    assert advise("m", savings, 50, hurdle=2, paid_today=2).action == "use"
+    cancel = advise("m", savings, 50, hurdle=8, paid_today=8)
+    assert (cancel.action, cancel.against, cancel.settled) == ("keep", "best_age", True)
+
+
+def test_more_failures_are_not_promised_to_settle_what_removals_hide():
+    advice = advise("m", [replace(against((-2, 4)), hidden=(-3, 0))], 50)
+    assert (advice.more_failures, advice.hidden_baseline) == (None, "best_age")

@@ -21,8 +21,7 @@ def test_equal_lives_give_the_mid_p_binomial_bounds(predictions_of, units, failu
     # Every unit ends at an age of 30: a removal there, or a failure just after.
     fleet = [(30.001, (50, 50, 50 if unit < failures else 0)) for unit in range(units)]
     result = rw.life_cycle_cost(predictions_of(fleet), costs=COSTS)
-    levels = (0.04, 0.975) if (units, failures) in ((15, 3), (500, 2)) else (0.025, 0.975)
-    for end, level in zip(result.cost_rate_interval, levels, strict=True):
+    for end, level in zip(result.cost_rate_interval, (0.025, 0.975), strict=True):
         share = (30 * end - 10) / 90
         if failures == (0 if level < 0.5 else units):
             assert share == approx(failures / units, abs=1e-3)

@@ -105,9 +105,12 @@ def test_the_advice_stands_over_its_range_of_failure_costs_and_no_further(failur
 
     best = at(failure)
     low, high = best.failure_cost_range
-    assert low < failure < high
-    assert [x.advice.action for x in (best, at(low), at(high))] == [action] * 3
-    assert at(low / 1.15 if action == "use" else high * 1.15).advice.action != action
+    assert low <= failure <= high
+    assert low < high
+    *inside, outside = (at(x) for x in (low, high, low / 1.15 if action == "use" else high * 1.15))
+    stated = action, best.advice.against
+    assert [(x.advice.action, x.advice.against) for x in (best, *inside)] == [stated] * 3
+    assert (outside.advice.action, outside.advice.against) != stated
 
 
 def test_a_model_is_used_only_if_it_surely_covers_its_own_cost():

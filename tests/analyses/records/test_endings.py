@@ -17,7 +17,7 @@ WORDS = {
         *("non-scheduled removal", "corrective", "emergency repair", "UNSCHEDULED_REMOVAL"),
     ],
     Ending.REMOVED: ["removed", "removed on condition", "pulled", "preventive", "PM", "planned"],
-    Ending.SCHEDULED: ["scheduled", "calendar"],
+    Ending.SCHEDULED: ["scheduled", "calendar", "scheduled removal", "Scheduled Replacement"],
     Ending.RUNNING: ["running", "in service", "suspended"],
 }
 
