@@ -236,7 +236,11 @@ def _most_likely(units: _Histories, usual_removal: float) -> tuple[_Errors, _Liv
         return np.array([start.clip(low, high), low, high])
 
     start, *bounds = min(map(ranges, np.log(_PACES)), key=lambda each: misfit(each[0]))
-    return laws(minimize(misfit, start, method="SLSQP", bounds=Bounds(*bounds), tol=1e-4).x)
+    found = minimize(
+        misfit, start, method="SLSQP", bounds=Bounds(*bounds), tol=1e-4, options={"eps": 1e-5}
+    )
+    # The wide step and the rounding keep a processor's own rounding errors out of the lives.
+    return laws(found.x.round(2))
 
 
 def _chances(units: _Histories, errors: _Errors, lives: _Lives) -> Floats:
