@@ -51,13 +51,20 @@ def as_censored(replay: Replay) -> Replay:
     recorded = _as_recorded(replay)
     watched = np.where(replay.estimated, replay.last_seen, replay.watched)
     censored = dataclasses.replace(recorded, estimated_life=None, watched=watched, whole=None)
-    try:
-        if replay.failures and renewals_of(censored) and (replay.is_window or lives_of(censored)):
-            return censored
-    except InputError:
-        pass
+    if replay.failures and _can_be_priced(censored):
+        return censored
     lasting = _lasting(recorded, replay.last_seen + replay.last_seen.max())
     return _alarmed(lasting, replay.rule.notice)
+
+
+def _can_be_priced(replay: Replay) -> bool:
+    try:
+        renewals_of(replay)
+        if not replay.is_window:
+            lives_of(replay)
+    except InputError:
+        return False
+    return True
 
 
 def possibilities(replay: Replay) -> tuple[Replay, ...]:
@@ -99,7 +106,7 @@ class CutOff:
         In each possibility, the ratio of the two costs is as uncertain as it is in the estimate.
         """
         own, shift = rival - saving.saving, self.rivals[saving.against]
-        if not (saving.saving_interval and saving.saving_share_interval and own > 0 < rival):
+        if not (saving.saving_interval and saving.saving_share_interval and min(own, rival) > 0):
             return saving
         moved = np.abs(shift) + np.abs(self.model) > TIE * rival
         rivals = np.maximum(rival + shift[moved], TIE * rival)[:, None]

@@ -28,6 +28,7 @@ _FLATTERED = 1.25
 _LEAST_FREEDOM, _MOST_DOUBT = 4, 1.0
 """Bounds for a record of a few units, whose margin would otherwise be of no use to anyone."""
 _LEAST_LEVEL = 0.75
+"""The lowest level at which the error's tail is measured. At a half it would be 0 over 0."""
 _NORMAL_FROM = 20
 """The standard deviation from which a count is taken as normal."""
 

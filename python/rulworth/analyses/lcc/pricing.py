@@ -31,6 +31,7 @@ from rulworth.renewal.window import without_backlog
 _SLIGHT = 0.02
 """A share of the cost rate by which the estimators may differ without a warning."""
 _AS_RULED = 2 / 3
+"""The share of the removals that must follow a rule, for the record to have been kept under it."""
 _STEEP_DISCOUNT = 5
 """The discount rate times the mean life beyond which the rate is probably in the wrong unit."""
 

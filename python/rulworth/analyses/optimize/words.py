@@ -48,9 +48,13 @@ def decision_on(model: Recommendation) -> str:
             f"today's practice. {_without_model(model)}"
         )
     else:
-        is_change = model.current is not None and advice.against != "current"
-        said = advice_in_words(advice, rival, rule, _why_not(model), is_change=is_change)
+        said = advice_in_words(advice, rival, rule, _why_not(model), is_change=_is_change(model))
     return f"{said} A trial of a bolder rule may pay: {trial}" if trial else said
+
+
+def _is_change(model: Recommendation) -> bool:
+    """Whether the cheapest baseline is known not to be today's practice."""
+    return model.current is not None and model.advice.against != "current"
 
 
 def _without_model(model: Recommendation) -> str:
@@ -100,7 +104,7 @@ def finding_on(model: Recommendation) -> str:
     if advice.action == "keep" and not advice.settled:
         return f"The records cannot tell yet whether {model.name} can cost less than {rival}"
     if advice.action == "keep":
-        return f"{'Change' if model.current and advice.against != 'current' else 'Keep'} to {rival}"
+        return f"{'Change' if _is_change(model) else 'Keep'} to {rival}"
     threshold = show(exact(model.threshold, of_score=model.alarm_when))
     saving = whole_percent(advice.saving_share)
     verb = f"costs {saving} less" if advice.action == "use" else f"may cost {saving} less"
